@@ -13,7 +13,7 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 
 # The kernels are compiled once for each instruction set; the module picks one at run time.
 function(add_kernels name lanes)
-  add_library(${name} OBJECT native/kernels.cpp)
+  add_library(${name} OBJECT native/kernels/kernels.cpp)
   target_compile_definitions(${name} PRIVATE KERNELS=${name} LANES=${lanes})
   target_compile_options(${name} PRIVATE -O3 -Wall -Wextra -fno-math-errno -fvisibility=hidden ${ARGN})
   target_link_libraries(_native PRIVATE ${name})

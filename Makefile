@@ -1,6 +1,7 @@
 # Each target sets up what it needs in .venv. The machine supplies Python and a C++ compiler.
 PYTHON ?= python3
 BIN := .venv/bin
+NATIVE := $(shell find native -type f)
 
 .PHONY: demo test lint wheel fuzz
 
@@ -45,17 +46,17 @@ $(BENCH)/peers: benchmarks/speed/requirements.txt
 $(BENCH)/cgal_ball.so: benchmarks/speed/cgal_ball.cpp | $(BENCH)/peers
 	-$(CXX) -std=c++17 -O3 -march=native -DNDEBUG -shared -fPIC $< -o $@
 
-$(BENCH)/installed: pyproject.toml CMakeLists.txt $(wildcard native/*) $(shell find src -name '*.py') | $(BENCH)/peers
+$(BENCH)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(shell find src -name '*.py') | $(BENCH)/peers
 	$(BENCH)/bin/python -m pip install -q --no-compile .
 	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml CMakeLists.txt $(wildcard native/*) | $(BIN)/python
+.venv/installed: pyproject.toml CMakeLists.txt $(NATIVE) | $(BIN)/python
 	$(BIN)/python -m pip install -q --no-compile -e .
 	touch $@
 
-.venv/installed-dev: pyproject.toml CMakeLists.txt $(wildcard native/*) | $(BIN)/python
+.venv/installed-dev: pyproject.toml CMakeLists.txt $(NATIVE) | $(BIN)/python
 	$(BIN)/python -m pip install -q --no-compile -e '.[all,dev]'
 	touch .venv/installed $@

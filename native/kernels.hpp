@@ -1,7 +1,13 @@
-// The two passes over the data: extreme distances, and the sums of least squares.
+// The loops over points and rows, which are compiled once for each instruction set.
 #pragma once
 #include <cstddef>
 #include <cstdint>
+
+using Index = std::int64_t;
+
+constexpr int MOST = 8;      // unknowns: six freedoms, a radius and the objective
+constexpr int FEATURES = 6;  // of least squares
+constexpr int BLOCK = 64;    // points loaded at once: few enough that loading and arithmetic overlap
 
 struct Column {  // one number for each point, or absent
     const double* data;
@@ -30,16 +36,62 @@ struct Measure {
 
 struct Extremes {
     double value[2];  // highest, lowest
-    std::int64_t index[2];
+    Index index[2];
     double sum[3];  // of p - origin
 };
 
-constexpr int FEATURES = 6;
+struct Band {
+    double high, low;
+};
+
+struct Marked {
+    double sum[3];  // of p - origin
+    double reach;   // the largest |p - origin|, squared
+};
+
+// Some points under a motion, and over a box of its parameters if there is one.
+struct Moved {
+    const double *points, *weights;  // the points by axis
+    int count;
+    Kind kind;
+    double level, curvature;
+    int steps;                  // of the motion
+    double matrices[MOST][12];  // q as in a measure, then its derivative in each step
+    const double* half;         // the box's half-widths, or null
+    // Within the box, a point strays from its linearised path by at most swing * |pivot * (p, 1)| + drift.
+    double pivot[12], swing, drift;
+};
+
+// Where the rows +weight * (distance - level) and -weight * (distance - level) go: at most one is null.
+// The slopes in each parameter follow `stride` numbers apart, and `free` adds those in the level.
+struct Output {
+    double *values[2], *slopes[2];
+    int stride;
+    bool free;
+};
+
+// Unknowns z = (step, s). Row j asks value[j] + slope[:, j] . step <= s; the last `hard` rows ask <= 0.
+struct Rows {
+    const double *value, *slope;
+    int steps, count, hard;
+};
+
+struct Worst {
+    int row;
+    double excess;
+};
 
 struct Kernels {
-    Extremes (*extremes)(const Points&, const Measure&, std::int64_t begin, std::int64_t end);
+    Extremes (*extremes)(const Points&, const Measure&, Index begin, Index end);
+    // One word for each block, with a bit for each point whose value lies outside the band.
+    Marked (*mark)(const Points&, const Measure&, Band, Index begin, Index end, std::uint64_t* words);
     // Adds up f f' over the points, f = weight * features, into FEATURES x FEATURES numbers.
-    void (*gram)(const Points&, const Measure&, double bias, std::int64_t begin, std::int64_t end, double* out);
+    void (*gram)(const Points&, const Measure&, double bias, Index begin, Index end, double* out);
+    // Over a box, the values are lowered by the remainder of the linearisation.
+    void (*linearise)(const Moved&, const Output&);
+    // The row that z violates most. `offset` is added to each row's excess.
+    Worst (*worst)(const Rows&, const double* z, const double* offset);
 };
 
 extern const Kernels baseline, avx2, avx512;
+extern const Kernels* kernels;  // those in use

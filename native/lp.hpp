@@ -1,13 +1,13 @@
 // Lower bounds over a box, by the dual simplex method. A bound is taken from the multipliers and
 // the original rows, so it holds however inexact or unfinished the pivoting is.
 #pragma once
-#include "rows.hpp"
+#include "model.hpp"
 
 class BoxProgram {
   public:
     Small low{}, high{}, z{};
 
-    explicit BoxProgram(const Rows& rows) : rows(rows), n(rows.unknowns()), excess(rows.count + 2 * n) {}
+    explicit BoxProgram(const Rows& rows) : rows(rows), n(rows.steps + 1), pricing(rows) {}
 
     // A lower bound of sign * z[target] over the rows and the box; infinite if they are proved empty.
     double minimise(int target, double sign) {
@@ -15,15 +15,12 @@ class BoxProgram {
         cost[target] = sign, multiplier[target] = 1;
         for (int k = 0; k < n; ++k) {
             const bool upper = k == target ? sign < 0 : k == n - 1;
+            if (basis[k] < rows.count) pricing.release(basis[k]);
             basis[k] = rows.count + 2 * k + upper, z[k] = upper ? high[k] : low[k], edge[k][k] = upper ? 1 : -1;
         }
         for (int pivot = 0; pivot < 20 * n; ++pivot) {
-            rows.excess(z, excess.data());
-            for (int k = 0; k < n; ++k)
-                excess[rows.count + 2 * k] = low[k] - z[k], excess[rows.count + 2 * k + 1] = z[k] - high[k];
-            for (int i = 0; i < n; ++i) excess[basis[i]] = 0;
-            const int enter = largest(excess);
-            if (!(excess[enter] > 4 * EPS)) break;
+            const auto [enter, excess] = entering();
+            if (!(excess > 4 * EPS)) break;
             const Small a = normal(enter);
             Small rate{};
             for (int i = 0; i < n; ++i) rate[i] = dot(a, edge[i]);
@@ -35,11 +32,13 @@ class BoxProgram {
             }
             const double gain = multiplier[leave] / rate[leave];
             Small along = edge[leave];
-            for (int k = 0; k < MOST; ++k) along[k] /= rate[leave], z[k] -= excess[enter] * along[k];
+            for (int k = 0; k < MOST; ++k) along[k] /= rate[leave], z[k] -= excess * along[k];
             for (int i = 0; i < n; ++i) {
                 multiplier[i] = std::max(0.0, multiplier[i] - gain * rate[i]);
                 for (int k = 0; k < MOST; ++k) edge[i][k] -= rate[i] * along[k];
             }
+            if (basis[leave] < rows.count) pricing.release(basis[leave]);
+            if (enter < rows.count) pricing.hold(enter);
             basis[leave] = enter, multiplier[leave] = gain, edge[leave] = along;
         }
         const double corner = sign > 0 ? low[target] : -high[target], found = bound(cost, multiplier, -1);
@@ -49,11 +48,21 @@ class BoxProgram {
   private:
     const Rows& rows;
     const int n;
-    std::vector<double> excess;  // the rows, then the box's faces
-    std::array<int, MOST> basis{};
+    Pricing pricing;
+    std::array<int, MOST> basis{};  // the rows are numbered first, then the box's faces
+
+    Worst entering() const {
+        Worst found = pricing.worst(z);
+        for (int face = 0; face < 2 * n; ++face) {
+            const double excess = face % 2 ? z[face / 2] - high[face / 2] : low[face / 2] - z[face / 2];
+            if (excess > found.excess && !std::count(basis.begin(), basis.begin() + n, rows.count + face))
+                found = {rows.count + face, excess};
+        }
+        return found;
+    }
 
     Small normal(int j) const {
-        if (j < rows.count) return rows.normal(j);
+        if (j < rows.count) return ::normal(rows, j);
         Small a{};
         a[(j - rows.count) / 2] = (j - rows.count) % 2 ? 1 : -1;
         return a;
@@ -79,7 +88,7 @@ class BoxProgram {
             const int j = i < n ? basis[i] : extra;
             const double y = i < n ? multiplier[i] : 1;
             if (j < 0 || j >= rows.count || !(y > 0)) continue;
-            const Small a = rows.normal(j);
+            const Small a = ::normal(rows, j);
             sum += y * rows.value[j], size += y * std::abs(rows.value[j]);
             for (int k = 0; k < n; ++k) cost[k] += y * a[k], weight[k] += y * std::abs(a[k]);
         }
@@ -108,4 +117,28 @@ inline double contract(const Rows& rows, int curved, double floor, double enough
         if (low[k] > high[k]) return INFINITE;
     }
     return bound;
+}
+
+// Contracts a box, linearised at its centre, again and again while that shrinks it well, and at most `most` times.
+// Returns how often; `bound` comes in as a known one, and `point` is the last LP's solution.
+inline int narrow(const Model& model, int most, double enough, double cutoff, double& bound, double* low, double* high, double* point) {
+    const int curved = model.size - model.linear;
+    std::vector<double> numbers((1 + model.size) * model.count);
+    const auto width = [&] {
+        double widest = 0;
+        for (int k = 0; k < curved; ++k) widest = std::max(widest, high[k] - low[k]);
+        return widest;
+    };
+    for (int times = 1;; ++times) {
+        const double before = width();
+        Small centre, half;
+        for (int k = 0; k < model.size; ++k) {
+            centre[k] = (low[k] + high[k]) / 2, low[k] -= centre[k], high[k] -= centre[k];
+            half[k] = std::max(high[k], -low[k]);
+        }
+        const Rows rows = model.rows(centre.data(), half.data(), nullptr, numbers.data(), numbers.data() + model.count);
+        bound = contract(rows, curved, bound, enough, cutoff, low, high, point);
+        for (int k = 0; k < model.size; ++k) low[k] += centre[k], high[k] += centre[k], point[k] += centre[k];
+        if (times == most || bound >= enough || !(width() < 0.6 * before)) return times;
+    }
 }

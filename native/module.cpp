@@ -1,25 +1,13 @@
-// Bindings. Python owns every array and checks every shape; results are written in place.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
+// Bindings; src/minzone/_native.pyi lists them.
+#include "arrays.hpp"
 #include "ball.hpp"
-#include "kernels.hpp"
+#include "enclose.hpp"
 #include "lp.hpp"
 #include "numbers.hpp"
-#include "parallel.hpp"
+#include "principal.hpp"
 #include "qp.hpp"
 
-namespace nb = nanobind;
 using namespace nb::literals;
-using Index = std::int64_t;
-using Table = nb::ndarray<nb::ro, nb::ndim<2>, nb::device::cpu>;
-using Strided = nb::ndarray<const double, nb::ndim<1>, nb::device::cpu>;
-using In = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
-template <class T = double>
-using Out = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
 
 namespace {
 
@@ -35,82 +23,203 @@ std::vector<std::pair<std::string, const Kernels*>> supported() {
     return sets;
 }
 
-const Kernels* kernels = supported().front().second;
+// The measure and the values are local: lengths count in `scale`, and weights in `heaviest`.
+struct Local {
+    Matrix matrix;
+    Measure measure;
 
-Column column(const Strided& array) { return array.is_valid() ? Column{array.data(), array.stride(0)} : Column{}; }
+    Local(const In& origin, double scale, int kind, const Grid& rows, double level, double curvature)
+        : matrix(padded(rows)), measure{origin.data(), matrix.data(), Kind(kind), level * scale, curvature / scale} {
+        for (int r = 0; r < 3; ++r) matrix[4 * r + 3] *= scale;
+    }
+};
 
-Points view(const Table& points, const Strided& weights, const Strided& radii) {
-    const bool single = points.dtype() == nb::dtype<float>();
-    if (!single && points.dtype() != nb::dtype<double>()) throw nb::type_error("points must be float32 or float64");
-    return {points.data(), single, points.stride(0), points.stride(1), int(points.shape(1)), column(weights), column(radii)};
-}
-
-// Segments depend on the count of points alone, so threads cannot change a result.
-template <class Body>
-void for_segments(Index count, Index segments, int threads, Body body) {
-    nb::gil_scoped_release release;
-    const Index grain = count / segments >= 256 ? 64 : 1;  // whole blocks take the kernels' fast path
-    const auto edge = [=](Index i) { return i == segments ? count : count * i / segments / grain * grain; };
-    parallel_for(segments, threads, [&](Index i) { body(i, edge(i), edge(i + 1)); });
-}
-
-void sweep(Table table, Strided weights, Strided radii, In origin, In matrix, int kind, double level, double curvature,
-           int threads, Out<> values, Out<Index> indices, Out<> sums) {
+auto sweep(Table table, Strided weights, Strided radii, In origin, double scale, double heaviest, int kind, Grid matrix,
+           double level, double curvature, int threads, Out<> values, Out<Index> rows) {
     const Points points = view(table, weights, radii);
-    const Measure measure{origin.data(), matrix.data(), Kind(kind), level, curvature};
+    const Local local(origin, scale, kind, matrix, level, curvature);
+    const double unit = scale * heaviest;
     const Index segments = values.shape(1);
-    for_segments(table.shape(0), segments, threads, [&](Index i, Index begin, Index end) {
-        const Extremes found = kernels->extremes(points, measure, begin, end);
-        for (int side = 0; side < 2; ++side) {
-            values.data()[side * segments + i] = found.value[side];
-            indices.data()[side * segments + i] = found.index[side];
+    nb::gil_scoped_release release;
+    const Sweep found(points, table.shape(0), local.measure, segments, threads);
+    for (int side = 0; side < 2; ++side)
+        for (Index i = 0; i < segments; ++i) {
+            values.data()[side * segments + i] = found.segments[i].value[side] / unit;
+            rows.data()[side * segments + i] = found.segments[i].index[side];
         }
-        for (int c = 0; c < 3; ++c) sums.data()[c * segments + i] = found.sum[c];
-    });
+    const Extremes& whole = found.whole;
+    return std::make_tuple(whole.value[0] / unit, whole.value[1] / unit, std::array{whole.sum[0], whole.sum[1], whole.sum[2]});
 }
 
-void gram(Table table, Strided weights, In origin, In matrix, int kind, double level, double bias, int threads, Out<> out) {
-    const Points points = view(table, weights, {});
+void make_sieve(Sieve* sieve, Table table, Strided weights, In origin, double scale, double heaviest, int kind, Grid matrix,
+                double level, double curvature, double high, double low, Index most, int threads) {
+    const Points points = view(table, weights);
+    require(points.dimension <= 3, "at most three dimensions");
+    const Local local(origin, scale, kind, matrix, level, curvature);
+    nb::gil_scoped_release release;
+    new (sieve) Sieve(points, table.shape(0), local.measure, {high * scale * heaviest, low * scale * heaviest}, most, threads);
+}
+
+auto sieved(const Sieve& sieve, Out<Index> rows, Out<> points) {
+    sieve.copy(rows.data(), points.data());
+    return std::make_tuple(std::array{sieve.whole.sum[0], sieve.whole.sum[1], sieve.whole.sum[2]}, std::sqrt(sieve.whole.reach));
+}
+
+// Under the squared weights. `out` takes the mean, the standard deviations and the axes, as its rows.
+void principal_axes(Grid points, Strided weights, Out<> out) {
+    const std::size_t count = points.shape(0), size = points.shape(1);
+    require(size <= MOST && out.size() == (size + 2) * size, "too many coordinates");
+    std::vector<double> columns(count * size), shares(count, 1.0);
+    for (std::size_t i = 0; weights.is_valid() && i < count; ++i) shares[i] = weights(i);
+    const double scale = 1 / std::sqrt(std::transform_reduce(shares.begin(), shares.end(), shares.begin(), 0.0));
+    for (double& share : shares) share *= scale;
+    for (std::size_t c = 0; c < size; ++c) {
+        double* column = &columns[c * count];
+        for (std::size_t i = 0; i < count; ++i) column[i] = (points(i, c) - points(0, c)) * shares[i];
+        const double mean = std::transform_reduce(shares.begin(), shares.end(), column, 0.0);
+        for (std::size_t i = 0; i < count; ++i) column[i] -= mean * shares[i];
+        out.data()[c] = points(0, c) + mean;
+    }
+    orthogonalise(columns.data(), count, size, out.data() + size, out.data() + 2 * size);
+}
+
+void gram(Table table, Strided weights, In origin, double scale, int kind, Grid local, double level, double bias,
+          int threads, Out<> out) {
+    const Points points = view(table, weights);
+    Matrix matrix = padded(local);
+    for (int e = 0; e < 12; ++e) matrix[e] /= e % 4 == 3 ? 1 : scale;
     const Measure measure{origin.data(), matrix.data(), Kind(kind), level, 0};
+    nb::gil_scoped_release release;
     for_segments(table.shape(0), out.shape(0), threads, [&](Index i, Index begin, Index end) {
         kernels->gram(points, measure, bias, begin, end, out.data() + i * FEATURES * FEATURES);
     });
 }
 
-Rows rows_of(const In& values, const In& slopes, int hard, Index i) {
-    const int steps = slopes.shape(1), count = slopes.shape(2);
-    return {values.data() + i * count, slopes.data() + i * steps * count, steps, count, hard};
+void make_motion(Motion* motion, Grid axes, Strided origin, std::vector<std::pair<std::array<double, 3>, bool>> steps) {
+    require(steps.size() < MOST && origin.size() == 3, "a motion takes a point in space and at most seven steps");
+    new (motion) Motion{padded(axes), {}};
+    for (int r = 0; r < 3; ++r)
+        for (int c = 0; c < 3; ++c) motion->base[4 * r + 3] -= motion->base[4 * r + c] * origin(c);
+    for (const auto& [along, turns] : steps) motion->steps.push_back({along, turns});
 }
 
-void require_small(const In& slopes) {
-    if (slopes.shape(1) >= MOST) throw nb::value_error("too many parameters");
+// For each x, the first few of its matrix and that matrix's derivatives. Further parameters in x are ignored.
+void matrices(const Motion& motion, In x, Index batch, Out<> out) {
+    const Index each = x.size() / batch, wanted = out.size() / batch / 12;
+    require(each >= motion.size() && wanted <= motion.size() + 1, "the arrays do not suit the motion");
+    Matrix found[MOST];
+    for (Index i = 0; i < batch; ++i) {
+        motion.matrices(x.data() + i * each, found);
+        for (Index k = 0; k < wanted; ++k) std::copy(found[k].begin(), found[k].end(), out.data() + 12 * (i * wanted + k));
+    }
+}
+
+using GivenTerm = std::tuple<Grid, Strided, Grid, int, bool, bool, std::optional<double>, bool, bool>;
+
+void make_model(Model* model, const Motion& motion, std::vector<GivenTerm> given, double rounding) {
+    std::vector<Term> terms;
+    for (const auto& [points, weights, section, kind, outer, inner, level, hard, at_infinity] : given) {
+        const std::size_t count = points.shape(0);
+        require(points.shape(1) == 3 && weights.size() == count, "a term takes points in space, with a weight each");
+        Term term{std::vector<double>(3 * count), std::vector<double>(count), padded(section), Kind(kind), outer, inner, level, hard, at_infinity};
+        for (std::size_t i = 0; i < count; ++i) {
+            for (int c = 0; c < 3; ++c) term.points[c * count + i] = points(i, c);
+            term.weights[i] = weights(i);
+        }
+        terms.push_back(std::move(term));
+    }
+    Model made(motion, std::move(terms), rounding);
+    require(made.size < MOST, "too many parameters");
+    new (model) Model(std::move(made));
+}
+
+void rows(const Model& model, In x, In half, In points, int threads, Out<> values, Out<> slopes) {
+    const Index batch = x.shape(0), each = points.is_valid() ? points.size() / std::max<Index>(batch, 1) : 0;
+    require(Index(x.size()) == batch * model.size && (!half.is_valid() || half.size() == x.size()), "x does not suit the model");
+    require(!each || each >= 3 * model.first_count(), "the points do not suit the model");
+    nb::gil_scoped_release release;
+    parallel_for(batch, threads, [&](Index i) {
+        model.rows(x.data() + i * model.size, half.is_valid() ? half.data() + i * model.size : nullptr,
+                   each ? points.data() + i * each : nullptr, values.data() + i * model.count,
+                   slopes.data() + i * model.size * model.count);
+    });
 }
 
 void quadratic_steps(In values, In slopes, int hard, In hessian, int threads, Out<> steps, Out<> multipliers, Out<bool> feasible) {
-    require_small(slopes);
+    const int size = slopes.shape(1), count = slopes.shape(2);
+    require(size < MOST, "too many parameters");
     nb::gil_scoped_release release;
     parallel_for(values.shape(0), threads, [&](Index i) {
-        const Rows rows = rows_of(values, slopes, hard, i);
+        const std::vector<double> own = levelled({values.data() + i * count, nullptr, size, count, hard});
+        const Rows rows{own.data(), slopes.data() + i * size * count, size, count, hard};
         StepProgram program(rows, hessian.data());
-        feasible.data()[i] = program.solve(steps.data() + i * rows.steps, multipliers.data() + i * rows.count);
+        feasible.data()[i] = program.solve();
+        std::copy_n(program.z.begin(), size, steps.data() + i * size), std::fill_n(multipliers.data() + i * count, count, 0.0);
+        for (int k = 0; k < program.held; ++k) multipliers.data()[i * count + program.active[k]] = std::max(0.0, program.multiplier[k]);
     });
 }
 
-void contract_boxes(In values, In slopes, int hard, int curved, double enough, double cutoff, int threads,
-                    Out<> bounds, Out<> low, Out<> high, Out<> points) {
-    require_small(slopes);
+// A model's rows at one x, kept here so that a step of the descent passes only a few numbers.
+struct Linearised {
+    std::vector<double> numbers;
+    Rows rows;
+    double value, violation;
+
+    Linearised(const Model& model, In x) : numbers((1 + model.size) * model.count) {
+        require(int(x.size()) == model.size, "x does not suit the model");
+        rows = model.rows(x.data(), nullptr, nullptr, numbers.data(), numbers.data() + model.count);
+        std::tie(value, violation) = standing(rows.value, rows.count, rows.hard);
+    }
+
+    // The QP's step, whether its constraints were met, its active rows and their multipliers, and what it predicts.
+    auto step(In hessian, double damping, std::vector<int> likely, double least) const {
+        double curvature[MOST * MOST] = {};
+        if (hessian.is_valid()) std::copy_n(hessian.data(), rows.steps * rows.steps, curvature);
+        for (int k = 0; k < rows.steps; ++k) curvature[k * rows.steps + k] += damping;
+        for (int row : likely) require(0 <= row && row < rows.count, "no such row");
+        const std::vector<double> own = levelled(rows);
+        const Rows level{own.data(), rows.slope, rows.steps, rows.count, rows.hard};
+        StepProgram program(level, curvature);
+        const bool feasible = program.solve(likely);
+        std::vector<int> active;
+        std::vector<double> multipliers;
+        for (int k = 0; k < program.held; ++k)
+            if (program.multiplier[k] > least) active.push_back(program.active[k]), multipliers.push_back(program.multiplier[k]);
+        return std::make_tuple(std::vector<double>(program.z.begin(), program.z.begin() + rows.steps), feasible, active,
+                               multipliers, standing(predicted(rows, program.z).data(), rows.count, rows.hard));
+    }
+};
+
+// A box is a row of its lows, its highs and its bound. Returns how many were bounded, counting each time.
+Index narrow_boxes(const Model& model, int most, double enough, double cutoff, int threads, Out<> boxes, Out<> points) {
+    const int size = model.size;
+    require(int(boxes.shape(1)) == 2 * size + 1, "the boxes do not suit the model");
     nb::gil_scoped_release release;
-    parallel_for(values.shape(0), threads, [&](Index i) {
-        const Rows rows = rows_of(values, slopes, hard, i);
-        const Index at = i * rows.steps;
-        bounds.data()[i] = contract(rows, curved, bounds.data()[i], enough, cutoff, low.data() + at, high.data() + at, points.data() + at);
+    std::atomic<Index> times{0};
+    parallel_for(boxes.shape(0), threads, [&](Index i) {
+        double* box = boxes.data() + i * (2 * size + 1);
+        times += narrow(model, most, enough, cutoff, box[2 * size], box, box + size, points.data() + i * size);
     });
+    return times;
 }
 
 auto ball(In coordinates, In power) {
     nb::gil_scoped_release release;
     Ball found(coordinates.data(), power.data(), coordinates.shape(1), coordinates.shape(0));
-    return std::make_tuple(found.centre, found.support, found.weight, found.steps);
+    return std::make_tuple(found.support.centre, found.support.rows, found.support.weight, found.steps);
+}
+
+// The centre, the highest and lowest distance, the support's rows and its bound, and the work done; or nothing.
+auto enclose(Table table, int threads) {
+    const Points points = view(table);
+    require(points.dimension <= 3, "at most three dimensions");
+    nb::gil_scoped_release release;
+    const Enclosure found(points, table.shape(0), threads);
+    std::vector<double> centre = found.support.centre;
+    for (int c = 0; c < points.dimension; ++c) centre[c] += found.origin[c];
+    const auto result = std::make_tuple(centre, found.whole.value[0], found.whole.value[1], found.support.rows,
+                                        found.support.spread(), found.steps, found.sweeps);
+    return found.settled() ? std::optional(result) : std::nullopt;
 }
 
 // `labels` is empty if there are none. With too little room in any array, the lines are only counted.
@@ -123,59 +232,33 @@ Index parse_rows(nb::ndarray<const std::uint8_t, nb::c_contig, nb::device::cpu> 
                       kinds.data(), labels.size() ? labels.data() : nullptr);
 }
 
-// The ball's whole working-set loop, for an array in memory: on small ones Python's share would dominate.
-// Returns the centre, the highest and lowest distance, the support's rows and its bound, and the work done.
-auto enclose(Table table, int threads) {
-    const Points points = view(table, {}, {});
-    const Index count = table.shape(0), segments = std::clamp<Index>(count / 256, std::min<Index>(count, 4), 4096);
-    const int dimension = points.dimension;
-    if (dimension > 3) throw nb::value_error("at most three dimensions");
-    const auto at = [&](Index row, int c) -> double {
-        const Index place = row * points.row + c * points.column;
-        return points.single ? static_cast<const float*>(points.data)[place] : static_cast<const double*>(points.data)[place];
-    };
-    std::vector<Index> pool;
-    for (Index i = 0, first = std::min(count, std::max<Index>(segments, 16)); i < first; ++i) pool.push_back(i * count / first);
-    std::vector<double> origin(dimension), local;
-    for (int c = 0; c < dimension; ++c) origin[c] = at(0, c);
-    std::vector<Extremes> found(segments);
-    for (int steps = 0, sweeps = 1;; ++sweeps) {
-        local.clear();
-        for (int c = 0; c < dimension; ++c)
-            for (Index row : pool) local.push_back(at(row, c) - origin[c]);
-        const std::vector<double> power(pool.size());
-        Ball ball(local.data(), power.data(), pool.size(), dimension);
-        double matrix[12] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0}, high = 0, low = INFINITE, check = 0;
-        for (int c = 0; c < dimension; ++c) matrix[4 * c + 3] = -ball.centre[c];
-        const Measure measure{origin.data(), matrix, radial, 0, 0};
-        for_segments(count, segments, threads, [&](Index i, Index begin, Index end) { found[i] = kernels->extremes(points, measure, begin, end); });
-        const double bound = ball.spread();
-        const std::size_t known = pool.size();
-        Index worst = 0;
-        for (const Extremes& each : found) {
-            if (each.value[0] > high) high = each.value[0], worst = each.index[0];
-            low = std::min(low, each.value[1]), check += each.sum[0] + each.sum[1] + each.sum[2];
-        }
-        steps += ball.steps;
-        if (high > bound * (1 + 16 * EPS) && std::isfinite(check) && std::find(pool.begin(), pool.end(), worst) == pool.end())
-            for (const Extremes& each : found) pool.push_back(each.index[0]);
-        if (pool.size() > known) continue;
-        std::vector<Index> rows;
-        for (int i : ball.support) rows.push_back(pool[i]);
-        for (int c = 0; c < dimension; ++c) origin[c] += ball.centre[c];
-        return std::make_tuple(origin, std::isfinite(check) ? high : INFINITE, low, rows, bound, steps, sweeps);
-    }
-}
-
 }  // namespace
 
+const Kernels* kernels = supported().front().second;
+
 NB_MODULE(_native, m) {
-    m.def("sweep", sweep, "points"_a, "weights"_a.none(), "radii"_a.none(), "origin"_a, "matrix"_a, "kind"_a,
-          "level"_a, "curvature"_a, "threads"_a, "values"_a, "indices"_a, "sums"_a);
-    m.def("gram", gram, "points"_a, "weights"_a.none(), "origin"_a, "matrix"_a, "kind"_a, "level"_a, "bias"_a,
+    m.def("sweep", sweep, "points"_a, "weights"_a.none(), "radii"_a.none(), "origin"_a, "scale"_a, "heaviest"_a, "kind"_a,
+          "matrix"_a, "level"_a, "curvature"_a, "threads"_a, "values"_a, "rows"_a);
+    nb::class_<Sieve>(m, "Sieve")
+        .def("__init__", make_sieve, "points"_a, "weights"_a.none(), "origin"_a, "scale"_a, "heaviest"_a, "kind"_a, "matrix"_a,
+             "level"_a, "curvature"_a, "high"_a, "low"_a, "most"_a, "threads"_a)
+        .def("count", [](const Sieve& sieve) { return sieve.kept.load(); })
+        .def("copy", sieved);
+    m.def("principal_axes", principal_axes, "points"_a, "weights"_a.none(), "out"_a);
+    m.def("gram", gram, "points"_a, "weights"_a.none(), "origin"_a, "scale"_a, "kind"_a, "matrix"_a, "level"_a, "bias"_a,
           "threads"_a, "out"_a);
+    nb::class_<Motion>(m, "Motion").def("__init__", make_motion).def("matrices", matrices);
+    nb::class_<Model>(m, "Model")
+        .def("__init__", make_model)
+        .def("rows", rows, "x"_a, "half"_a.none(), "points"_a.none(), "threads"_a, "values"_a, "slopes"_a)
+        .def("narrow_boxes", narrow_boxes)
+        .def("sizes", [](const Model& own) { return std::make_tuple(own.size, own.linear, own.count, own.hard, own.magnitude); });
+    nb::class_<Linearised>(m, "Linearised")
+        .def(nb::init<const Model&, In>())
+        .def_ro("value", &Linearised::value)
+        .def_ro("violation", &Linearised::violation)
+        .def("step", &Linearised::step, "hessian"_a.none(), "damping"_a, "likely"_a, "least"_a);
     m.def("quadratic_steps", quadratic_steps);
-    m.def("contract_boxes", contract_boxes);
     m.def("ball", ball);
     m.def("enclose", enclose);
     m.def("parse_rows", parse_rows);

@@ -9,6 +9,10 @@
 
 template <class Body>
 void parallel_for(std::int64_t count, int threads, Body body) {
+    if (threads == 1) {
+        for (std::int64_t i = 0; i < count; ++i) body(i);
+        return;
+    }
     const std::int64_t run = std::max<std::int64_t>(1, count / (32 * threads));
     std::atomic<std::int64_t> next{0};
     const auto work = [&] {

@@ -6,40 +6,44 @@
 
 class StepProgram {
   public:
-    StepProgram(const Rows& rows, const double* hessian) : rows(rows), n(rows.unknowns()) {
+    int held = 0;  // the active rows, with their multipliers
+    std::array<int, MOST> active{};
+    Small multiplier{}, z{};
+
+    StepProgram(const Rows& rows, const double* hessian) : rows(rows), n(rows.steps + 1), pricing(rows) {
         for (int r = 0; r < rows.steps; ++r) std::copy_n(hessian + r * rows.steps, rows.steps, curvature[r].begin());
         curvature[n - 1][n - 1] = 1e-3;  // keeps the program strictly convex; it fades as s goes to 0
     }
 
-    // Writes the step and each row's multiplier. False if the hard rows cannot be met.
-    bool solve(double* step, double* multipliers) {
-        std::vector<double> excess(rows.count);
+    // False if the hard rows cannot be met. The rows that were active in a like program are tried first.
+    bool solve(const std::vector<int>& likely = {}) {
         bool feasible = true;
         stationary(Small{}, 0);
+        for (int row : likely)
+            if (feasible && violated(rows.value[row] + dot(normal(rows, row), z))) feasible = add(row);
         for (int round = 0; feasible && round < 40 * n; ++round) {
-            rows.excess(z, excess.data());
-            for (int i = 0; i < held; ++i) excess[active[i]] = 0;
-            const int enter = largest(excess);
-            double size = 1;
-            for (int k = 0; k < n; ++k) size += std::abs(z[k]);
-            if (!(excess[enter] > EPS * size)) break;
+            const auto [enter, excess] = pricing.worst(z);
+            if (!violated(excess)) break;
             feasible = add(enter);
         }
-        std::copy_n(z.begin(), rows.steps, step), std::fill_n(multipliers, rows.count, 0.0);
-        for (int i = 0; i < held; ++i) multipliers[active[i]] = std::max(0.0, multiplier[i]);
         return feasible;
     }
 
   private:
     const Rows& rows;
     const int n;
-    int held = 0;
-    std::array<int, MOST> active{};
-    Small curvature[MOST] = {}, z{}, multiplier{}, z_rate{}, multiplier_rate{};
+    Pricing pricing;
+    Small curvature[MOST] = {}, z_rate{}, multiplier_rate{};
+
+    bool violated(double excess) const {
+        double size = 1;
+        for (int k = 0; k < n; ++k) size += std::abs(z[k]);
+        return excess > EPS * size;
+    }
 
     // Raises the entering row's multiplier until the row is met, dropping rows whose own reaches 0.
     bool add(int enter) {
-        const Small a = rows.normal(enter);
+        const Small a = normal(rows, enter);
         for (double force = 0;;) {
             stationary(a, force);
             double give = 0, room = INFINITE;
@@ -51,11 +55,11 @@ class StepProgram {
                 if (multiplier_rate[i] < -1e-12 && std::max(0.0, multiplier[i]) / -multiplier_rate[i] < room)
                     room = std::max(0.0, multiplier[i]) / -multiplier_rate[i], leave = i;
             if (needed <= room || leave < 0) {
-                if (independent) active[held++] = enter;
+                if (independent) active[held++] = enter, pricing.hold(enter);
                 stationary(Small{}, 0);
                 return independent;
             }
-            force += room, active[leave] = active[--held];
+            force += room, pricing.release(active[leave]), active[leave] = active[--held];
         }
     }
 
@@ -69,8 +73,8 @@ class StepProgram {
             system[k][size] = -force * a[k] - (k == n - 1), system[k][size + 1] = -a[k];
         }
         for (int i = 0; i < held; ++i) {
-            const Small normal = rows.normal(active[i]);
-            for (int k = 0; k < n; ++k) system[k][n + i] = system[n + i][k] = normal[k];
+            const Small b = normal(rows, active[i]);
+            for (int k = 0; k < n; ++k) system[k][n + i] = system[n + i][k] = b[k];
             system[n + i][size] = -rows.value[active[i]];
         }
         for (int c = 0; c < size; ++c) {
@@ -92,3 +96,28 @@ class StepProgram {
         }
     }
 };
+
+// The objective, which is infinite if any row is not a number, and the largest hard row or 0.
+inline std::pair<double, double> standing(const double* values, int count, int hard) {
+    double value = -INFINITE, violation = 0;
+    bool numbers = true;
+    for (int j = 0; j < count - hard; ++j) value = std::max(value, values[j]), numbers &= !std::isnan(values[j]);
+    for (int j = count - hard; j < count; ++j) violation = std::max(violation, values[j]), numbers &= !std::isnan(values[j]);
+    return {numbers ? value : INFINITE, violation};
+}
+
+// The program counts the objective from its present value.
+inline std::vector<double> levelled(const Rows& rows) {
+    std::vector<double> values(rows.value, rows.value + rows.count);
+    const double value = standing(rows.value, rows.count, rows.hard).first;
+    for (int j = 0; j < rows.count - rows.hard; ++j) values[j] -= value;
+    return values;
+}
+
+// The rows' values after a step, if they were linear.
+inline std::vector<double> predicted(const Rows& rows, const Small& step) {
+    std::vector<double> values(rows.value, rows.value + rows.count);
+    for (int k = 0; k < rows.steps; ++k)
+        for (int j = 0; j < rows.count; ++j) values[j] += rows.slope[k * rows.count + j] * step[k];
+    return values;
+}

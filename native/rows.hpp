@@ -6,32 +6,11 @@
 #include <limits>
 #include <vector>
 
-constexpr int MOST = 8;  // unknowns: six freedoms, a radius and the objective
+#include "kernels.hpp"
+
 constexpr double EPS = std::numeric_limits<double>::epsilon();
 constexpr double INFINITE = std::numeric_limits<double>::infinity();
 using Small = std::array<double, MOST>;
-
-// Unknowns z = (step, s). Row j asks value[j] + slope[:, j] . step <= s; the last `hard` rows ask <= 0.
-struct Rows {
-    const double *value, *slope;
-    int steps, count, hard;
-
-    int unknowns() const { return steps + 1; }
-
-    Small normal(int j) const {
-        Small a{};
-        for (int k = 0; k < steps; ++k) a[k] = slope[k * count + j];
-        a[steps] = j < count - hard ? -1 : 0;
-        return a;
-    }
-
-    void excess(const Small& z, double* __restrict out) const {
-        for (int j = 0; j < count - hard; ++j) out[j] = value[j] - z[steps];
-        for (int j = count - hard; j < count; ++j) out[j] = value[j];
-        for (int k = 0; k < steps; ++k)
-            for (int j = 0; j < count; ++j) out[j] += slope[k * count + j] * z[k];
-    }
-};
 
 inline double dot(const Small& a, const Small& b) {
     double sum = 0;
@@ -39,10 +18,24 @@ inline double dot(const Small& a, const Small& b) {
     return sum;
 }
 
-inline int largest(const std::vector<double>& numbers) {
-    int best = 0;
-    double top = numbers[0];
-    for (int j = 1; j < int(numbers.size()); ++j)
-        if (numbers[j] > top) top = numbers[j], best = j;
-    return best;
+// A row's slopes in all the unknowns.
+inline Small normal(const Rows& rows, int j) {
+    Small a{};
+    for (int k = 0; k < rows.steps; ++k) a[k] = rows.slope[k * rows.count + j];
+    a[rows.steps] = j < rows.count - rows.hard ? -1 : 0;
+    return a;
 }
+
+// Finds the row to enter a basis. Those that are held are met by definition, whatever their rounding.
+class Pricing {
+  public:
+    explicit Pricing(const Rows& rows) : rows(rows), offset(rows.count) {}
+
+    void hold(int j) { offset[j] = -INFINITE; }
+    void release(int j) { offset[j] = 0; }
+    Worst worst(const Small& z) const { return kernels->worst(rows, z.data(), offset.data()); }
+
+  private:
+    const Rows& rows;
+    std::vector<double> offset;
+};

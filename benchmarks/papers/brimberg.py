@@ -6,7 +6,7 @@ import numpy as np
 
 import minzone as mz
 from benchmarks.page import figure, image, table
-from minzone.solve.working_set import WorkingSet
+from minzone.fitting.chart import ElementChart
 from tests.support.brimberg import minimax_circle
 
 RADIUS, ROUNDNESS, TRIALS = 10.0, 0.1, 3
@@ -16,15 +16,9 @@ PROBLEMS = {"FU": (RADIUS, False), "FW": (RADIUS, True), "VU": (None, False), "V
 
 def fit_observed(points, radius, weights):
     """The fit, and the largest size that its working set reached."""
-    sizes = []
-
-    def record(work, name, value):
-        if name == "subset":
-            sizes.append(len(value.rows))
-        object.__setattr__(work, name, value)
-
-    with mock.patch.object(WorkingSet, "__setattr__", record):
-        return mz.fit_circle(points, radius=radius, weights=weights), max(sizes)
+    with mock.patch.object(ElementChart, "model", autospec=True, side_effect=ElementChart.model) as model:
+        fit = mz.fit_circle(points, radius=radius, weights=weights)
+    return fit, max(len(call.args[1][0].rows) for call in model.call_args_list)
 
 
 def ring(count, rng):

@@ -12,7 +12,8 @@ from benchmarks.speed.race import Entry, wrong
 from benchmarks.speed.report import milliseconds, power
 from benchmarks.speed.timing import best
 from minzone import _native
-from minzone.solve.cloud import Cloud, Kind, Measure
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 
 _WIDEST_FIRST = ("avx512", "avx2", "baseline")
 

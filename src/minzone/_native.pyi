@@ -1,29 +1,75 @@
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import NDArray
 
 _Array = NDArray[Any]
 
+class Motion:
+    def __init__(self, axes: _Array, origin: _Array, steps: Sequence[tuple[Sequence[float], bool]], /) -> None: ...
+    def matrices(self, x: _Array, batch: int, out: _Array, /) -> None: ...
+
+class Model:
+    def __init__(self, motion: Motion, terms: Sequence[tuple[Any, ...]], rounding: float, /) -> None: ...
+    def sizes(self) -> tuple[int, int, int, int, float]: ...
+    def rows(
+        self, x: _Array, half: _Array | None, points: _Array | None, threads: int, values: _Array, slopes: _Array
+    ) -> None: ...
+    def narrow_boxes(
+        self, most: int, enough: float, cutoff: float, threads: int, boxes: _Array, points: _Array, /
+    ) -> int: ...
+
+class Linearised:
+    value: float
+    violation: float
+    def __init__(self, model: Model, x: _Array, /) -> None: ...
+    def step(
+        self, hessian: _Array | None, damping: float, likely: list[int], least: float
+    ) -> tuple[list[float], bool, list[int], list[float], tuple[float, float]]: ...
+
+class Sieve:
+    def __init__(
+        self,
+        points: _Array,
+        weights: _Array | None,
+        origin: _Array,
+        scale: float,
+        heaviest: float,
+        kind: int,
+        matrix: _Array,
+        level: float,
+        curvature: float,
+        high: float,
+        low: float,
+        most: int,
+        threads: int,
+    ) -> None: ...
+    def count(self) -> int: ...
+    def copy(self, rows: _Array, points: _Array, /) -> tuple[list[float], float]: ...
+
 def sweep(
     points: _Array,
     weights: _Array | None,
     radii: _Array | None,
     origin: _Array,
-    matrix: _Array,
+    scale: float,
+    heaviest: float,
     kind: int,
+    matrix: _Array,
     level: float,
     curvature: float,
     threads: int,
     values: _Array,
-    indices: _Array,
-    sums: _Array,
-) -> None: ...
+    rows: _Array,
+) -> tuple[float, float, list[float]]: ...
+def principal_axes(points: _Array, weights: _Array | None, out: _Array) -> None: ...
 def gram(
     points: _Array,
     weights: _Array | None,
     origin: _Array,
-    matrix: _Array,
+    scale: float,
     kind: int,
+    matrix: _Array,
     level: float,
     bias: float,
     threads: int,
@@ -40,20 +86,6 @@ def quadratic_steps(
     feasible: _Array,
     /,
 ) -> None: ...
-def contract_boxes(
-    values: _Array,
-    slopes: _Array,
-    hard: int,
-    curved: int,
-    enough: float,
-    cutoff: float,
-    threads: int,
-    bounds: _Array,
-    low: _Array,
-    high: _Array,
-    points: _Array,
-    /,
-) -> None: ...
 def ball(coordinates: _Array, power: _Array, /) -> tuple[list[float], list[int], list[float], int]: ...
 def parse_rows(
     text: _Array,
@@ -67,6 +99,6 @@ def parse_rows(
     labels: _Array,
     /,
 ) -> int: ...
-def enclose(points: _Array, threads: int, /) -> tuple[list[float], float, float, list[int], float, int, int]: ...
+def enclose(points: _Array, threads: int, /) -> tuple[list[float], float, float, list[int], float, int, int] | None: ...
 def instruction_sets() -> list[str]: ...
 def use_instruction_set(name: str, /) -> None: ...

@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 
-from minzone.fitting import distances
 from minzone.fitting.chart import CIRCUMSCRIBED, INSCRIBED, ZONE, Cone, ElementChart, Tether
 from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion
-from minzone.solve.cloud import Kind
+from minzone.solve.measure import Kind
 from minzone.solve.model import Subset
-from minzone.solve.search import Boxes, bound_boxes
+from minzone.solve.search import narrow
 from minzone.solve.sqp import objective_and_violation
 
 TILTS, CONE = [TURN_X, TURN_Y], Cone(np.array([0.6, 0, 0.8]), 0.9)
@@ -34,7 +33,7 @@ def sampled(name, rng):
     steps, kind, coordinates, rule, *domain = CHARTS[name]
     chart = ElementChart(Motion(np.eye(3), rng.normal(size=3) / 9, steps), kind, coordinates, rule, *domain)
     points = rng.uniform(-1, 1, (20, 3)) * rng.choice([1, 1, 0.02], (20, 3))
-    model = chart.model(Subset(points, rng.uniform(0.2, 1, 20), np.zeros(20, int), np.arange(20)))
+    model = chart.model([Subset(points, rng.uniform(0.2, 1, 20), np.arange(20))])
     if rule == INSCRIBED:
         model.floor = -10.0
     size = len(steps) + (kind == Kind.BENT) + (rule.level is None)
@@ -45,10 +44,12 @@ def sampled(name, rng):
     return model, centres, half, offsets, values
 
 
-def worst_excess(name, rng):
+def worst_excess(name, rng, share=1.0):
+    """With this share of the remainders."""
     model, centres, half, offsets, values = sampled(name, rng)
-    lower = model.lower_rows(centres, half)
-    return (lower.values[:, None] + offsets @ lower.slopes - values).max()
+    lower = model.rows(centres, half)
+    start = lower.values + (1 - share) * (model.rows(centres).values - lower.values)
+    return (start[:, None] + offsets @ lower.slopes - values).max()
 
 
 @pytest.mark.parametrize("name", CHARTS)
@@ -57,28 +58,22 @@ def test_lower_rows_stay_below(rng, name):
 
 
 @pytest.mark.parametrize("name", CHARTS)
-def test_bounds_hold_and_shrinking_loses_nothing(rng, name):
+@pytest.mark.parametrize("most", [1, 8])
+def test_bounds_hold_and_shrinking_loses_nothing(rng, name, most):
     model, centres, half, offsets, values = sampled(name, rng)
     objective, violation = objective_and_violation(values, model.hard)
     cutoff = np.median(objective)
-    boxes, _ = bound_boxes(model, Boxes(centres - half, centres + half, np.full(400, model.floor)), cutoff, cutoff)
+    boxes = np.column_stack([centres - half, centres + half, np.full(400, model.floor)])
+    narrow(model, boxes, cutoff, cutoff, most)
+    low, high, bounds = boxes[:, : model.size], boxes[:, model.size : -1], boxes[:, -1]
     box, point = np.nonzero((objective <= cutoff) & (violation <= 0))
     assert len(box) > 500
-    assert (objective[box, point] >= boxes.bounds[box]).all()
+    assert (objective[box, point] >= bounds[box]).all()
     x = centres[box] + offsets[box, point]
-    assert ((boxes.low[box] - 1e-15 <= x) & (x <= boxes.high[box] + 1e-15)).all()
-    assert np.sum(boxes.high - boxes.low < 1.9 * half) >= 10
+    assert ((low[box] - 1e-15 <= x) & (x <= high[box] + 1e-15)).all()
+    assert np.sum(high - low < 1.9 * half) >= 10
 
 
-@pytest.mark.parametrize(
-    ("name", "function"), [("line", "flat"), ("circle", "radial"), ("sphere", "radial"), ("far circle", "bent")]
-)
-def test_half_a_remainder_is_caught(rng, monkeypatch, name, function):
-    whole = getattr(distances, function)
-
-    def halved(*arguments):
-        found = whole(*arguments)
-        return found._replace(below=found.below / 2, above=found.above / 2)
-
-    monkeypatch.setattr(distances, function, halved)
-    assert worst_excess(name, rng) > 1e-4
+@pytest.mark.parametrize("name", ["line", "circle", "sphere", "far circle"])
+def test_half_a_remainder_is_caught(rng, name):
+    assert worst_excess(name, rng, 0.5) > 1e-4

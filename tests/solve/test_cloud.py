@@ -10,7 +10,8 @@ import pytest
 
 import minzone as mz
 from minzone import _native
-from minzone.solve.cloud import Cloud, Kind, Measure
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 from tests.support import parts
 
 LAYOUTS = {
@@ -102,8 +103,9 @@ def test_a_sweep_lets_other_threads_run(monkeypatch):
     def watched(*arguments):
         entered.set()
         state["inside"] = True
-        sweep(*arguments)
+        found = sweep(*arguments)
         state["inside"] = False
+        return found
 
     monkeypatch.setattr(_native, "sweep", watched)
     watcher = threading.Thread(target=lambda: seen.append(entered.wait() and state["inside"]))

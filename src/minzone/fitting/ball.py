@@ -11,10 +11,11 @@ from minzone.fitting.result import Fit, Found, Stats, assemble
 from minzone.geometry.arrays import Floats, Indices, as_column
 from minzone.geometry.elements import Circle, Sphere
 from minzone.solve.chunks import as_table
-from minzone.solve.cloud import SAMPLE, Cloud, Kind, Measure, Sweep
+from minzone.solve.cloud import SAMPLE, Cloud
+from minzone.solve.measure import Kind, Measure, Sweep
 from minzone.solve.passes import THREAD_POINTS
 from minzone.solve.threads import threads_for
-from minzone.solve.tolerances import EPS, NOISE, PROOF_GAP
+from minzone.solve.tolerances import EPS, NOISE
 
 
 class Ball(NamedTuple):
@@ -44,10 +45,11 @@ def enclosing_ball(points: ArrayLike, radii: ArrayLike | None = None) -> Fit[Cir
 
 
 def _in_one_call(points: Floats) -> Fit[Circle | Sphere] | None:
-    """The same loop, all native. It leaves bad rows and extreme scales to the general one."""
-    centre, high, low, contacts, bound, steps, sweeps = _native.enclose(points, threads_for(len(points), THREAD_POINTS))
-    if not (1e-30 < high < 1e30 and high - bound <= PROOF_GAP * high):
+    """All native, since Python's share would dominate. Bad rows, extreme scales and stalls go to the general loop."""
+    found = _native.enclose(points, threads_for(len(points), THREAD_POINTS))
+    if found is None or not 1e-30 < found[1] < 1e30:
         return None
+    centre, high, low, contacts, bound, steps, sweeps = found
     element = (Circle if len(centre) == 2 else Sphere)(np.array(centre), high)
     return Fit(element, high - low, high, min(bound, high), True, sorted(set(contacts)), (), Stats(steps, sweeps, 0))
 

@@ -1,18 +1,18 @@
-"""The one model behind every shape: a rigid motion, a distance, and rows made from the distances."""
+"""The one chart behind every element: a rigid motion, a distance, a criterion, and the limits of its domain."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from minzone.fitting import distances
-from minzone.fitting.distances import Box, Distances
 from minzone.fitting.motion import Motion
-from minzone.geometry.arrays import Floats, Indices, length
-from minzone.solve.cloud import Kind, Measure
-from minzone.solve.model import Probe, Rows, Subset
-from minzone.solve.tolerances import ROUNDING
+from minzone.geometry.arrays import Floats, length
+from minzone.solve.measure import Kind, Measure
+from minzone.solve.model import Model, Probe, Subset, Term
+
+_FIRST = [np.eye(count, 4) for count in range(4)]  # the sections that keep the first few coordinates
 
 
 class Rule(NamedTuple):
@@ -32,6 +32,10 @@ class Cone(NamedTuple):
     axis: Floats
     angle: float
 
+    def term(self) -> Term:
+        """The cone's own direction lies near the element's axis."""
+        return Term(self.axis[None], np.ones(1), _FIRST[2], Kind.RADIAL, True, False, math.sin(self.angle), True, True)
+
 
 class Tether(NamedTuple):
     """The centre or axis stays within `reach` of each of some points."""
@@ -39,19 +43,12 @@ class Tether(NamedTuple):
     points: Floats
     reach: float
 
-
-class Terms(NamedTuple):
-    """Row j is gains[j] * (the distance of point columns[j] - levels[j])."""
-
-    columns: Indices
-    gains: Floats
-    levels: Floats
+    def term(self, section: Floats) -> Term:
+        return Term(self.points, np.ones(len(self.points)), section, Kind.RADIAL, True, False, self.reach, hard=True)
 
 
 @dataclass(frozen=True, eq=False)
 class ElementChart:
-    """Parameters: the motion's, then the curvature if bent, then the level if free."""
-
     motion: Motion
     kind: Kind
     coordinates: int  # how many of x, y, z the distance takes in
@@ -59,122 +56,19 @@ class ElementChart:
     cone: Cone | None = None
     tether: Tether | None = None
 
-    def model(self, subset: Subset) -> "DistanceModel":
-        count, rule = len(subset.points), self.rule
-        signs = [sign for sign, wanted in [(1.0, rule.outer), (-1.0, rule.inner)] if wanted]
-        points, columns = subset.points, np.concatenate([np.arange(count)] * len(signs))
-        gains = np.concatenate([sign * subset.weights for sign in signs])
-        levels = np.full(len(columns), rule.level or 0.0)
-        # An inscribed radius cannot exceed the distance of a point from the tether's far side.
-        floor = 0.0
+    def model(self, subsets: Sequence[Subset]) -> Model:
+        (points, weights, _), section, floor = subsets[0], _FIRST[self.coordinates], 0.0
+        terms = [Term(points, weights, section, self.kind, *self.rule)]
         if self.tether:
-            ends = len(self.tether.points)
-            floor = -2 * (float(np.abs(points[0] - self.tether.points[0]).sum()) + self.tether.reach)
-            points, columns = (np.vstack([points, self.tether.points]), np.append(columns, count + np.arange(ends)))
-            gains, levels = np.append(gains, np.ones(ends)), np.append(levels, [self.tether.reach] * ends)
-        return DistanceModel(
-            self.motion,
-            self.kind,
-            self.coordinates,
-            points,
-            Terms(columns, gains, levels),
-            measured=count,
-            constraints=len(points) - count,
-            linear=int(rule.level is None),
-            floor=floor,
-            cone=self.cone,
-        )
+            terms.append(self.tether.term(section))
+            # An inscribed radius cannot exceed the distance of a point from the tether's far side.
+            floor = -2 * (length(points[0] - self.tether.points[0]) + self.tether.reach)
+        if self.cone:
+            terms.append(self.cone.term())
+        return Model(self.motion.native, terms, [0], floor)
 
     def probes(self, x: Floats) -> list[Probe]:
         level = float(x[-1]) if self.rule.level is None else self.rule.level
         curvature = float(x[self.motion.size]) if self.kind == Kind.BENT else 0.0
         measure = Measure(self.kind, self.motion.matrix(x)[: self.coordinates], level, curvature)
         return [Probe(measure, self.rule.outer, self.rule.inner)]
-
-
-@dataclass(eq=False)
-class DistanceModel:
-    motion: Motion
-    kind: Kind
-    coordinates: int
-    points: Floats  # the measured ones, then those of the domain
-    terms: Terms
-    measured: int
-    constraints: int  # how many of the last terms are hard
-    linear: int
-    floor: float
-    cone: Cone | None = None
-    sections: Floats | None = None  # (2, 4, points): a further map for each point, into its own pin's axes
-    hard: int = field(init=False)
-    owners: Indices = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.owners = np.where(self.terms.columns < self.measured, self.terms.columns, -1)
-        self.hard = self.constraints
-        if self.cone:
-            self.owners, self.hard = np.append(self.owners, -1), self.hard + 1
-        self._columns = np.ones((4, len(self.points)))
-        self._columns[:3] = self.points.T
-        offset = 0.0
-        if self.sections is not None:  # each coordinate is linear in the 16 entries of the motion's matrix
-            self._sectioned = np.einsum("cim,jm->ijcm", self.sections, self._columns).reshape(16, -1)
-            offset = float(np.abs(self.sections).max())
-        sizes = np.abs(self._columns[:3]).max(), np.abs(self.terms.levels).max(), length(self.motion.base[:3, 3])
-        self._size = offset + float(sum(sizes))
-
-    def magnitude(self, x: Floats) -> float:
-        return self._size + length(x)
-
-    def rows(self, x: Floats) -> Rows:
-        return self._rows(x, None)
-
-    def rows_at(self, columns: Floats, x: Floats) -> Rows:
-        """With other points for each x, as (batch, 4, points) with a last coordinate of 1."""
-        return self._rows(x, None, columns)
-
-    def lower_rows(self, x: Floats, half: Floats) -> Rows:
-        values, slopes = self._rows(x, half)
-        curved = half[:, : x.shape[1] - self.linear].sum(axis=1)
-        values -= ROUNDING * (self._size * (1 + curved) + np.abs(x).sum(axis=1))[:, None]
-        return Rows(values, slopes)
-
-    def _rows(self, x: Floats, half: Floats | None, points: Floats | None = None) -> Rows:
-        size = self.motion.size
-        matrices = self.motion.matrices(x[:, :size])
-        if points is not None:
-            moved = matrices[:, :, : self.coordinates].reshape(len(x), -1, 4) @ points
-        elif self.sections is None:
-            moved = matrices[:, :, : self.coordinates].reshape(-1, 4) @ self._columns
-        else:
-            moved = matrices.reshape(-1, 16) @ self._sectioned
-        moved = moved.reshape(len(x), 1 + size, self.coordinates, -1)
-        box = self._box(self._columns, x, half)
-        if self.kind == Kind.BENT:
-            found = distances.bent(moved, box, x[:, size : size + 1])
-        else:
-            found = distances.flat(moved, box) if self.kind == Kind.FLAT else distances.radial(moved, box)
-        columns, gains, levels = self.terms
-        values, slopes = np.empty((len(x), len(self.owners))), np.zeros((*x.shape, len(self.owners)))
-        count = len(columns)
-        values[:, :count] = gains * (found.values.take(columns, axis=1) - (x[:, -1:] if self.linear else levels))
-        slopes[:, : x.shape[1] - self.linear, :count] = found.slopes.take(columns, axis=2) * gains
-        if self.linear:
-            slopes[:, -1, :count] = -gains
-        if box:
-            values[:, :count] -= _remainders(found, self.terms)
-        if self.cone:  # the cone's own direction, as a point at infinity, lies near the axis
-            toward = np.append(self.cone.axis, 0.0)[:, None]
-            sine = distances.radial(matrices[:, :, :2] @ toward, self._box(toward, x, half))
-            values[:, count:] = sine.values - sine.below - math.sin(self.cone.angle)
-            slopes[:, :size, count:] = sine.slopes
-        return Rows(values, slopes)
-
-    def _box(self, points: Floats, x: Floats, half: Floats | None) -> Box | None:
-        size = self.motion.size
-        return None if half is None else Box(half, self.motion.stray(points, x[:, :size], half[:, :size]))
-
-
-def _remainders(found: Distances, terms: Terms) -> Floats:
-    """How far each row can fall below its linearisation."""
-    below, above = (r if isinstance(r, float) else r.take(terms.columns, axis=1) for r in (found.below, found.above))
-    return np.where(terms.gains > 0, below, above) * np.abs(terms.gains)

@@ -5,10 +5,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from minzone import _native
 from minzone.errors import DegenerateError, InputError
 from minzone.geometry.arrays import Floats, as_column, as_number
 from minzone.solve.chunks import as_table
-from minzone.solve.cloud import Cloud, Kind, Measure
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 
 Criterion = Literal["mz", "mc", "mi", "ls"]
 CRITERIA = {"mz": "minimum zone", "mc": "minimum circumscribed", "mi": "maximum inscribed", "ls": "least squares"}
@@ -62,15 +64,12 @@ def require_count(cloud: Cloud, shape: str, least: int) -> None:
         raise DegenerateError(f"too few points: a {shape} needs at least {least}, and there are {cloud.count}")
 
 
-def principal_axes(points: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+def principal_axes(points: Floats, weights: Floats | None = None) -> tuple[Floats, Floats, Floats]:
     """The mean, the standard deviations (largest first) and their axes, under the squared weights."""
-    shares = weights / np.sqrt(weights @ weights)
-    mean = shares**2 @ points
-    rows = (points - mean) * shares[:, None]
-    if len(rows) < rows.shape[1]:
-        rows = np.vstack([rows, np.zeros((rows.shape[1], rows.shape[1]))])
-    _, deviations, axes = np.linalg.svd(rows, full_matrices=False)
-    return mean, deviations, axes
+    size = points.shape[1]
+    found = np.empty((2 + size, size))
+    _native.principal_axes(points, weights, found)
+    return found[0], found[1], found[2:]
 
 
 def require_spread(cloud: Cloud, shape: str, rank: int, view: Floats, hint: str = "") -> Floats:
@@ -80,9 +79,9 @@ def require_spread(cloud: Cloud, shape: str, rank: int, view: Floats, hint: str 
     """
     rounding = cloud.space.rounding * (2.0**29 / _THIN if cloud.points.dtype == np.float32 else 1.0)
     for _ in range(len(view) + 1):
-        _, deviations, axes = principal_axes(cloud.glimpse.local @ view.T, np.ones(cloud.glimpse.count))
+        _, deviations, axes = principal_axes(cloud.glimpse.local @ view.T)
         axes = axes @ view
-        found = np.count_nonzero(deviations > _THIN * rounding)
+        found = sum(deviation > _THIN * rounding for deviation in deviations.tolist())
         if found >= rank:
             return axes
         if cloud.glimpse is cloud:

@@ -5,7 +5,7 @@ its curvature (or, with a fixed radius, its distance), so "every position" is a 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion, Step
 from minzone.fitting.pose import Family, Pose
 from minzone.geometry.arrays import Floats, length
 from minzone.geometry.frames import axes_about
-from minzone.solve.cloud import Kind
+from minzone.solve.measure import Kind
 from minzone.solve.model import Region, Subset
 from minzone.solve.working_set import Solution
 
@@ -51,18 +51,18 @@ class Atlas(NamedTuple):
 
     def pose(self, solution: Solution) -> tuple[Pose, float]:
         """A solution's pose, and the curvature of its far chart (or infinity). If that is 0, so is the centre."""
-        chart, x = solution.chart, solution.x
+        chart = solution.chart
         assert isinstance(chart, ElementChart)
-        matrix, measure = chart.motion.matrix(x), chart.probes(x)[0].measure
+        matrix, measure = chart.motion.matrix(solution.x), solution.probes[0].measure
         axes = matrix[:, :3]
         if chart.kind != Kind.BENT:
             return Pose(axes, -matrix[:, 3] @ axes, measure.level), math.inf
         distance = 1 / measure.curvature if abs(measure.curvature) > 1e-100 else 0.0
         return Pose(axes, distance * axes[0], abs(distance + measure.level)), measure.curvature
 
-    def regions(self, subset: Subset, best: Solution) -> list[Region]:
+    def regions(self, subsets: Sequence[Subset], best: Solution) -> list[Region]:
         """Boxes that hold every element of the domain that is as good as `best` on the subset."""
-        pose, curvature = self.pose(best)
+        subset, (pose, curvature) = subsets[0], self.pose(best)
         limit = rms_limit(subset, abs(best.value))
         if self.tether:
             middle = self.tether.points.mean(axis=0)

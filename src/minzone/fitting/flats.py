@@ -1,6 +1,7 @@
 """Lines and planes."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,7 +18,8 @@ from minzone.fitting.specks import warns_of_specks
 from minzone.geometry.arrays import Floats, as_direction, in_space
 from minzone.geometry.elements import Line, Plane
 from minzone.geometry.frames import axes_about, cross
-from minzone.solve.cloud import Cloud, Kind, Measure, Sweep
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure, Sweep
 from minzone.solve.model import Region, Subset
 from minzone.solve.working_set import Solution, WorkingSet
 
@@ -133,7 +135,7 @@ class _Flat(NamedTuple):
         start = work.settle(chart, np.zeros(chart.motion.size + (self.across == 1)))
         assert start is not None  # nothing constrains it
         best, bound, nodes, tied = prove_optimum(work, start, self._domain, effort, convex=not self.turns)
-        measure, sweep = best.chart.probes(best.x)[0].measure, best.sweeps[0]
+        measure, sweep = best.probes[0].measure, best.sweeps[0]
         matrix = self._matrix(best)
         matrix[0, 3] -= measure.level
         objective = max(sweep.high, -sweep.low)
@@ -158,8 +160,9 @@ class _Flat(NamedTuple):
         steps = [TURN_Z, TURN_Y][: self.dimension - 1] * self.turns
         return ElementChart(Motion(axes, origin, steps), Kind.FLAT, 1, ZONE)
 
-    def _domain(self, subset: Subset, best: Solution) -> list[Region]:
+    def _domain(self, subsets: Sequence[Subset], best: Solution) -> list[Region]:
         """Every direction, as the faces of a cube on the principal axes; the points' spread rules most out."""
+        subset = subsets[0]
         size, limit = self.dimension, rms_limit(subset, best.value)
         mean, deviations, axes = principal_axes(subset.points[:, :size], subset.weights)
         mean, axes, offsets = in_space(mean), in_space(axes), [limit] * self.across

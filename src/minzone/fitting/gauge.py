@@ -124,7 +124,7 @@ class _Gauge:
 
     def _holes(self, thorough: bool) -> list[Hole]:
         middles = np.array([in_space(pin.cloud.space.origin) for pin in self.checked])
-        normal = principal_axes(middles, np.ones(len(middles)))[2][2]
+        normal = principal_axes(middles)[2][2]
         holes = []
         for given, pin in zip(self.pins, self.checked, strict=True):
             if isinstance(given, AxisZone):

@@ -14,7 +14,8 @@ from minzone.fitting.least_squares import Squares, refine
 from minzone.fitting.pose import Family
 from minzone.geometry.arrays import Floats, in_space
 from minzone.geometry.frames import angle_between, axes_about
-from minzone.solve.cloud import Cloud, Kind, Measure
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 
 _RING = 0.1  # points whose spread along the axis is below this share of the radius do not fix its direction
 _ROUND = 0.01  # residuals below this share of the radius confirm a guessed direction
@@ -52,7 +53,7 @@ def _likely_axes(cloud: Cloud, sample: Cloud, guesses: Sequence[Floats], known: 
         require_spread(cloud, "hole", 2, axes_about(guesses[0])[:2])
     else:
         require_spread(cloud, "hole", 2, np.eye(3))
-        _, deviations, principal = principal_axes(sample.local, np.ones(sample.count))
+        _, deviations, principal = principal_axes(sample.local)
         if deviations[2] < _RING * deviations[1]:
             guesses = [*guesses, principal[2]]
     fits = []

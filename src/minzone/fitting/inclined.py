@@ -1,6 +1,7 @@
 """The narrowest zone that keeps a given angle to an axis, and may turn about it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from minzone.fitting.specks import warns_of_specks
 from minzone.geometry.arrays import Floats
 from minzone.geometry.elements import Line, Plane
 from minzone.geometry.frames import axes_about
-from minzone.solve.cloud import Kind
+from minzone.solve.measure import Kind
 from minzone.solve.model import Region, Subset
 from minzone.solve.working_set import Solution, WorkingSet
 
@@ -29,8 +30,8 @@ def fit_inclined(points: Floats, axis: Floats, angle: float, plane: bool, prove:
     motion = Motion(axes, np.zeros(3), [turn(axes @ axis), *SHIFTS[: 0 if plane else 2]])
     chart = ElementChart(motion, Kind.FLAT, 1, ZONE) if plane else ElementChart(motion, Kind.RADIAL, 2, CIRCUMSCRIBED)
 
-    def domain(subset: Subset, best: Solution) -> list[Region]:
-        reach = 2 * float(np.abs(subset.points).max()) + best.value
+    def domain(subsets: Sequence[Subset], best: Solution) -> list[Region]:
+        reach = 2 * float(np.abs(subsets[0].points).max()) + best.value
         half = np.array([math.pi, *[reach] * (len(best.x) - 1)])
         return [Region(chart, -half, half)]
 

@@ -8,7 +8,8 @@ import numpy as np
 from minzone.fitting.pose import Family, Pose
 from minzone.geometry.arrays import Floats, length, unit
 from minzone.geometry.frames import angle_between, axes_about, cross
-from minzone.solve.cloud import Cloud, Kind, Measure
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 from minzone.solve.tolerances import NOISE
 
 # At this many times the part's size, doubles no longer hold the sagitta in the normal equations.

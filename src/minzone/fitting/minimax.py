@@ -14,7 +14,7 @@ from minzone.solve.working_set import Solution, WorkingSet
 
 TIED = "The optimum is not unique: a second, different one is as good as this."
 
-Domain = Callable[[Subset, Solution], Sequence[Region]]
+Domain = Callable[[Sequence[Subset], Solution], Sequence[Region]]
 
 
 def prove_optimum(work: WorkingSet, best: Solution, domain: Domain, effort: Effort, convex: bool = False) -> Outcome:
@@ -22,8 +22,7 @@ def prove_optimum(work: WorkingSet, best: Solution, domain: Domain, effort: Effo
     budget = effort.max_nodes if effort.prove else 0
     if not budget and not convex:
         return Outcome(best, work.model(best.chart).floor, 0)
-    work.prune(best)
-    return search(work, best, domain(work.subset, best), SEARCH_GAP * diagonal(work.clouds), max(budget, 1))
+    return search(work, best, domain(work.subsets, best), SEARCH_GAP * diagonal(work.clouds), max(budget, 1))
 
 
 def diagonal(clouds: Sequence[Cloud]) -> float:

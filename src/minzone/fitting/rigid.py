@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from minzone.errors import InputError
-from minzone.fitting.chart import DistanceModel, Terms, Tether
+from minzone.fitting.chart import Tether
 from minzone.fitting.motion import Motion, shift, turn
 from minzone.geometry.arrays import Floats, length
 from minzone.geometry.frames import axes_about, cross
-from minzone.solve.cloud import Kind, Measure
-from minzone.solve.model import Probe, Region, Subset
+from minzone.solve.measure import Kind, Measure
+from minzone.solve.model import Model, Probe, Region, Subset, Term
 from minzone.solve.working_set import Solution
 
 FREEDOMS = ("tx", "ty", "tz", "rx", "ry", "rz")
@@ -57,35 +58,22 @@ class BodyChart:
     turns: Floats  # for each parameter, how far it turns either way; 0 for a shift
     stiffness: float  # a unit shift moves the members across themselves by at least this, root sum square
 
-    def _section(self, member: Member) -> Floats:
-        return np.column_stack([member.across, member.across @ (self.pivot - member.position)])
+    @cached_property
+    def _sections(self) -> list[Floats]:
+        return [np.column_stack([m.across, m.across @ (self.pivot - m.position)]) for m in self.members]
 
     def tethers(self) -> list[tuple[int, Tether]]:
         return [(i, Tether(m.anchors, m.reach)) for i, m in enumerate(self.members) if m.reach is not None]
 
-    def model(self, subset: Subset) -> DistanceModel:
-        members, count, tethers = self.members, len(subset.points), self.tethers()
-        hard = np.array([member.hard for member in members])[subset.groups]
-        order = np.argsort(hard, kind="stable")
-        tied = [i for i, tether in tethers for _ in tether.points]
-        gains = np.append(np.array([member.sign for member in members])[subset.groups[order]], np.ones(len(tied)))
-        levels = np.array([member.level for member in members])[subset.groups[order]]
-        levels = np.append(levels, [tether.reach for _, tether in tethers for _ in tether.points])
-        sections = np.array([self._section(member) for member in members])[[*subset.groups.tolist(), *tied]]
-        return DistanceModel(
-            self.motion,
-            Kind.RADIAL,
-            sections.shape[1],
-            np.vstack([subset.points, *(tether.points for _, tether in tethers)]),
-            Terms(np.append(order, count + np.arange(len(tied))), gains, levels),
-            measured=count,
-            constraints=int(hard.sum()) + len(tied),
-            linear=0,
-            floor=max(
-                self._floor(m, subset.points[subset.groups == i][0]) for i, m in enumerate(members) if not m.hard
-            ),
-            sections=np.ascontiguousarray(sections.transpose(1, 2, 0)),
-        )
+    def model(self, subsets: Sequence[Subset]) -> Model:
+        members, terms = self.members, []
+        groups = sorted(range(len(members)), key=lambda i: members[i].hard)
+        for i in groups:
+            m, (points, weights, _) = members[i], subsets[i]
+            terms.append(Term(points, weights, self._sections[i], Kind.RADIAL, m.sign > 0, m.sign < 0, m.level, m.hard))
+        terms += [tether.term(self._sections[i]) for i, tether in self.tethers()]
+        floor = max(self._floor(m, own.points[0]) for m, own in zip(members, subsets, strict=True) if not m.hard)
+        return Model(self.motion.native, terms, groups, floor)
 
     @staticmethod
     def _floor(member: Member, point: Floats) -> float:
@@ -96,18 +84,18 @@ class BodyChart:
     def probes(self, x: Floats) -> list[Probe]:
         matrix = np.vstack([self.motion.matrix(x), [0, 0, 0, 1]])
         return [
-            Probe(Measure(Kind.RADIAL, self._section(m) @ matrix, m.level), m.sign > 0, m.sign < 0, m.hard)
-            for m in self.members
+            Probe(Measure(Kind.RADIAL, section @ matrix, m.level), m.sign > 0, m.sign < 0, m.hard)
+            for m, section in zip(self.members, self._sections, strict=True)
         ]
 
-    def regions(self, subset: Subset, best: Solution) -> list[Region]:
+    def regions(self, subsets: Sequence[Subset], best: Solution) -> list[Region]:
         """Every turn, and every shift that leaves each member near its points."""
         squares = 0.0
-        for i, member in enumerate(self.members):
+        for member, subset in zip(self.members, subsets, strict=True):
             near, reach = member.anchors[0], member.reach
             if reach is None:
-                near, reach = subset.points[subset.groups == i][0], member.level + (0 if member.hard else best.value)
-            lever = length(self.motion.base[:3] @ np.append(near, 1.0))
+                near, reach = subset.points[0], member.level + (0 if member.hard else best.value)
+            lever = length(near - self.motion.origin)
             squares += (lever + length(member.position - self.pivot) + reach) ** 2
         half = np.where(self.turns > 0, self.turns, 1.01 * math.sqrt(squares) / self.stiffness)
         if self.motion.turning:
@@ -227,12 +215,12 @@ def _all_matter(chart: BodyChart) -> bool:
     """Whether the parameters move the members independently, in a pose with nothing special about it."""
     size = chart.motion.size
     matrices = chart.motion.matrices(np.linspace(0.3, 0.7, size)[None])[0]
-    speeds = matrices[1:] @ np.linalg.inv(matrices[0])
+    speeds = matrices[1:] @ np.linalg.inv(np.vstack([matrices[0], [0, 0, 0, 1]]))
     columns = []
     for member in chart.members:
         along = cross(*member.across) if len(member.across) == 2 else np.zeros(3)
         ends = np.column_stack([member.position - chart.pivot + np.outer([-1, 1], along), np.ones(2)])
-        columns.append((member.across @ speeds[:, :3] @ ends.T).reshape(size, -1))
+        columns.append((member.across @ speeds @ ends.T).reshape(size, -1))
     strengths = np.linalg.svd(np.hstack(columns), compute_uv=False)
     return len(strengths) == size and bool(strengths[-1] > _IDLE * max(strengths[0], 1.0))
 

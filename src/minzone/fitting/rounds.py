@@ -15,7 +15,8 @@ from minzone.fitting.minimax import TIED, prove_optimum
 from minzone.fitting.pose import Family, Pose, flat_error
 from minzone.fitting.result import Found
 from minzone.geometry.arrays import Floats, length
-from minzone.solve.cloud import Cloud, Kind, Measure
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 from minzone.solve.tolerances import EPS
 from minzone.solve.working_set import WorkingSet
 
@@ -118,7 +119,7 @@ def _minimax(
     if any(row != cone_row for row in best.edges):
         raise _not_surrounded(family)
     pose, curvature = atlas.pose(best)
-    measure, sweep = best.chart.probes(best.x)[0].measure, best.sweeps[0]
+    measure, sweep = best.probes[0].measure, best.sweeps[0]
     if abs(curvature) < _FLAT_CURVATURE:
         raise flat_error(cloud, family, pose.axes, -measure.level)
     objective = max([sweep.high] * atlas.rule.outer + [-sweep.low] * atlas.rule.inner)

@@ -6,7 +6,8 @@ from minzone.errors import DegenerateError
 from minzone.fitting.flats import fit_line, fit_plane
 from minzone.geometry.arrays import Floats, in_space, length, unit
 from minzone.geometry.frames import axes_about
-from minzone.solve.cloud import Cloud, Kind, Measure
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 from minzone.solve.model import Rows
 from minzone.solve.sqp import quadratic_steps
 from minzone.solve.tolerances import NOISE

@@ -13,7 +13,8 @@ from minzone.fitting.shapes import FITS
 from minzone.geometry.arrays import Floats, Indices, in_space
 from minzone.geometry.elements import frame_of
 from minzone.solve.batch import Settled, least_squares_each, minimax_each
-from minzone.solve.cloud import Kind, Space
+from minzone.solve.cloud import Space
+from minzone.solve.measure import Kind
 from minzone.solve.model import Rows, Subset
 
 BATCHED = 2000  # with more points, single fits on their working sets are faster
@@ -105,10 +106,10 @@ class Refit(NamedTuple):
 
     def _solve(self, chart: ElementChart, start: Floats, local: Floats, weights: Floats, space: Space) -> Settled:
         count, size = len(local), len(weights)
-        model = chart.model(Subset(local[0, :3].T, weights / weights.max(), np.zeros(size, int), np.arange(size)))
+        model = chart.model([Subset(local[0, :3].T, weights / weights.max(), np.arange(size))])
 
         def rows_of(x: Floats, live: Indices) -> Rows:
-            return model.rows_at(local if len(live) == count else local[live], x)
+            return model.rows(x, points=local if len(live) == count else local[live])
 
         if self.criterion == "ls":
             return least_squares_each(rows_of, start, count)
@@ -167,6 +168,6 @@ class Refit(NamedTuple):
 
 def _distances(chart: ElementChart, x: Floats, local: Floats) -> tuple[Floats, Floats]:
     """Each trial's distances, and its matrix."""
-    matrices = chart.motion.matrices(x[:, : chart.motion.size])[:, 0, :3]
+    matrices = chart.motion.matrices(x)[:, 0]
     moved = matrices[:, : chart.coordinates] @ local
     return moved[:, 0] if chart.kind == Kind.FLAT else np.sqrt(np.einsum("bcm,bcm->bm", moved, moved)), matrices

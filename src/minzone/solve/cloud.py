@@ -1,7 +1,6 @@
 """The measured points, and the only passes that touch them all."""
 
 import math
-from enum import IntEnum
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -11,31 +10,14 @@ from minzone.errors import InputError
 from minzone.geometry.arrays import LARGEST, Floats, Indices, length
 from minzone.solve import passes
 from minzone.solve.chunks import Chunks, Table
+from minzone.solve.measure import Kind, Measure, Sweep
 from minzone.solve.passes import Pass
 from minzone.solve.tolerances import EPS
 
-SAMPLE = 4096  # points for the start; from these, millions need two or three sweeps
+SAMPLE = 4096  # points for the start
 _GLIMPSE = 384
 _SEGMENT = 512  # a sweep reports the extremes of each run of this many points...
 _MOST_SEGMENTS = 16384  # ...and longer runs on huge data, to bound the memory
-
-
-class Kind(IntEnum):
-    """The distances that the native passes know, of q = matrix @ (local point, 1)."""
-
-    FLAT = 0  # q.x
-    RADIAL = 1  # |q|
-    BENT = 2  # (|curvature * q - e_x| - 1) / curvature
-    AXIAL = 3  # |q.xy|, for least squares with a free axis
-
-
-class Measure(NamedTuple):
-    """Gives each point the value weight * (distance - level), plus its radius if it has one."""
-
-    kind: Kind
-    matrix: Floats  # up to three rows of four
-    level: float = 0.0
-    curvature: float = 0.0
 
 
 class Space(NamedTuple):
@@ -68,21 +50,6 @@ class Space(NamedTuple):
         return EPS * (length(self.origin) / self.scale + 1)
 
 
-class Sweep(NamedTuple):
-    """The highest (row 0) and lowest (row 1) value in each segment of the points, and where they are."""
-
-    values: Floats
-    rows: Indices
-
-    @property
-    def high(self) -> float:
-        return float(self.values[0].max())
-
-    @property
-    def low(self) -> float:
-        return float(self.values[1].min())
-
-
 class Cloud:
     """An array of points, never copied whole, with optional weights or radii. All results are local."""
 
@@ -104,7 +71,7 @@ class Cloud:
         self.rows = rows  # in a part of a cloud: where its points stand in the whole
         self.sweeps = 0
         self.heaviest: float = whole.heaviest if whole else 1.0 if weights is None else float(weights.max())
-        self._sum: Floats | None = None
+        self._sum: list[float] | None = None
         self._sample: Cloud | None = None
         self._glimpse: Cloud | None = None
         self.space: Space = whole.space if whole else space or self._own_space()
@@ -184,48 +151,63 @@ class Cloud:
         if self._sum is None:
             self.sweep(Measure(Kind.FLAT, np.zeros((1, 4))))
         assert self._sum is not None
-        return self._sum / (self.count * self.space.scale)
+        return np.array([total / (self.count * self.space.scale) for total in self._sum])
 
     def sweep(self, measure: Measure, *, weighted: bool = True, segments: int | None = None) -> Sweep:
         """One pass for the extreme values. It also checks that every coordinate is finite."""
         segments = min(self.count, segments or min(max(self.count // _SEGMENT, 32), _MOST_SEGMENTS))
-        weights, radii = (self.weights, self.radii) if weighted else (None, None)
-        origin, matrix, scale = self.space.origin, self._matrix(measure), self.space.scale
+        weights, radii, heaviest = (self.weights, self.radii, self.heaviest) if weighted else (None, None, 1.0)
+        origin, scale = self.space
         if len(origin) > 3:  # a ball: the kernel measures from its centre
-            origin, matrix = measure.matrix[:, -1] * -scale + origin, np.eye(3, 4)
-        job = Pass(origin, matrix, measure.kind, measure.level * scale, measure.curvature / scale, self._threaded)
+            origin, measure = measure.matrix[:, -1] * -scale + origin, measure._replace(matrix=np.eye(3, 4))
+        job = Pass(origin, scale, heaviest, measure, self._threaded)
         if isinstance(self.points, Chunks):
-            values, rows, total = self._sweep_chunks(self.points, weights, radii, job, segments)
+            sweep, total = self._sweep_chunks(self.points, weights, radii, job, segments)
         else:
-            values, rows, total = passes.extremes(self.points, weights, radii, job, segments)
+            sweep, total = passes.extremes(self.points, weights, radii, job, segments)
+        self._passed(total)
+        return sweep
+
+    def outside(self, measure: Measure, high: float, low: float, most: int) -> "tuple[Cloud, float] | None":
+        """One pass over an array for the points with values above `high` or below `low`; None if over `most` are.
+
+        With them comes the largest distance of any point from the origin.
+        """
+        assert not isinstance(self.points, Chunks)
+        job = Pass(*self.space, self.heaviest, measure, True)
+        if not (found := passes.outside(self.points, self.weights, job, high, low, most)):
+            self.sweeps += 1
+            return None
+        rows, points, total, reach = found
+        self._passed(total)
+        return self.part(rows, points), reach / self.space.scale
+
+    def _passed(self, total: list[float]) -> None:
         self.sweeps += 1
         if self._sum is None:
-            if not np.abs(total).max() <= LARGEST * self.count:
+            if not math.hypot(*total) <= 2 * LARGEST * self.count:
                 raise self._bad_row()
             self._sum = total
-        values /= scale * (self.heaviest if weighted else 1.0)
-        return Sweep(values, rows)
 
     def _sweep_chunks(
         self, chunks: Chunks, weights: Floats | None, radii: Floats | None, job: Pass, segments: int
-    ) -> tuple[Floats, Indices, Floats]:
+    ) -> tuple[Sweep, list[float]]:
         def arguments(span: slice) -> tuple[Any, ...]:
             return _slice(weights, span), _slice(radii, span), job, -((span.start - span.stop) * segments // self.count)
 
-        values, own, totals, points = zip(*chunks.map(passes.extreme_points, arguments), strict=True)
-        rows = np.hstack([found + start for found, start in zip(own, chunks.starts, strict=False)])
+        found, own, totals, points = zip(*chunks.map(passes.extreme_points, arguments), strict=True)
+        values, rows = np.hstack(found), np.hstack([at + start for at, start in zip(own, chunks.starts, strict=False)])
         chunks.remember(rows.ravel(), np.concatenate(points, axis=1).reshape(rows.size, -1))
-        return np.hstack(values), rows, np.sum(totals, axis=0)
+        return Sweep(float(values[0].max()), float(values[1].min()), values, rows), np.sum(totals, axis=0).tolist()
 
     def gram(self, measure: Measure, bias: float = 0.0, *, weighted: bool = True) -> Floats:
         """One pass for the mean of f f', where f holds the six weighted features of least squares."""
         weights, heaviest = (self.weights, self.heaviest) if weighted else (None, 1.0)
-        matrix = self._matrix(measure) / self.space.scale
-        job = Pass(self.space.origin, matrix, measure.kind, measure.level, bias, self._threaded)
+        job = Pass(*self.space, heaviest, measure, self._threaded)
         if isinstance(self.points, Chunks):
-            total = np.sum(self.points.map(passes.gram, lambda span: (_slice(weights, span), job)), axis=0)
+            total = np.sum(self.points.map(passes.gram, lambda span: (_slice(weights, span), job, bias)), axis=0)
         else:
-            total = passes.gram(self.points, weights, job)
+            total = passes.gram(self.points, weights, job, bias)
         self.sweeps += 1
         if not np.isfinite(total).all():
             raise self._bad_row()
@@ -236,14 +218,6 @@ class Cloud:
     def _threaded(self) -> bool:
         """A cluster's workers are its threads."""
         return not (isinstance(self.points, Chunks) and self.points.remote)
-
-    def _matrix(self, measure: Measure) -> Floats:
-        """The measure's matrix, for offsets from the origin in measured units."""
-        matrix = np.zeros((3, 4))
-        if measure.matrix.shape[1] == 4:
-            matrix[: len(measure.matrix)] = measure.matrix
-            matrix[:, 3] *= self.space.scale
-        return matrix
 
     def _bad_row(self) -> InputError:
         if isinstance(self.points, Chunks):

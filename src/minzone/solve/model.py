@@ -9,27 +9,35 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from minzone.geometry.arrays import Floats, Indices
-from minzone.solve.cloud import Measure
+from minzone import _native
+from minzone.geometry.arrays import Floats, Indices, length
+from minzone.solve.measure import Kind, Measure
+from minzone.solve.threads import threads_for
+from minzone.solve.tolerances import ROUNDING
+
+_THREAD_ROWS = 20_000  # fewer do not repay starting a thread
 
 
 class Subset(NamedTuple):
-    """The working set: local points, with the cloud and the row that each came from."""
+    """One cloud's share of the working set: local points, and their rows in the cloud."""
 
     points: Floats
     weights: Floats
-    groups: Indices
     rows: Indices
 
-    def pick(self, which: list[int]) -> "Subset":
-        return Subset(self.points[which], self.weights[which], self.groups[which], self.rows[which])
 
-    def pairs(self) -> list[tuple[int, int]]:
-        return list(zip(self.groups.tolist(), self.rows.tolist(), strict=True))
+class Term(NamedTuple):
+    """The rows weight * (distance - level) of some points (`outer`), and then their negatives (`inner`)."""
 
-    @staticmethod
-    def join(parts: Sequence["Subset"]) -> "Subset":
-        return parts[0] if len(parts) == 1 else Subset._make(map(np.concatenate, zip(*parts, strict=True)))
+    points: Floats
+    weights: Floats
+    section: Floats  # takes a moved point to the coordinates that the distance is measured in
+    kind: Kind
+    outer: bool
+    inner: bool
+    level: float | None  # None: the level is free
+    hard: bool = False
+    at_infinity: bool = False  # the points are directions, which no shift moves
 
 
 class Rows(NamedTuple):
@@ -39,20 +47,42 @@ class Rows(NamedTuple):
     slopes: Floats
 
 
-class Model(Protocol):
-    hard: int  # how many of the last rows are constraints
-    linear: int  # how many of the last parameters enter linearly, and so are never split
-    floor: float  # no objective is below this
-    owners: Indices  # for each row, its point in the subset, or -1 for a row of the domain
+class Model:
+    """Terms under one rigid motion. Parameters: the motion's, then the curvature if bent, then the level if free.
 
-    def rows(self, x: Floats) -> Rows:
-        """The rows and their derivatives at each x."""
+    The first terms hold the points of the clouds that `groups` lists, and the rest state the domain. Hard terms
+    come last. No objective is below `floor`.
+    """
 
-    def lower_rows(self, x: Floats, half: Floats) -> Rows:
-        """Linear functions that stay below the rows throughout each box x +- half, rounding included."""
+    def __init__(self, motion: _native.Motion, terms: Sequence[Term], groups: Sequence[int], floor: float) -> None:
+        self.native, self.floor = _native.Model(motion, terms, ROUNDING), floor
+        self._terms, self._groups = terms, groups
+        # The last `linear` of the `size` parameters are never split; the last `hard` of the `count` rows are hard.
+        self.size, self.linear, self.count, self.hard, self._magnitude = self.native.sizes()
+
+    def rows(self, x: Floats, half: Floats | None = None, points: Floats | None = None) -> Rows:
+        """The rows and their derivatives at each x.
+
+        With `half`, linear functions that stay below the rows throughout each box x +- half, rounding included.
+        `points`, (batch, coordinates, points), replace the first term's for each x.
+        """
+        batch = len(x)
+        rows = Rows(np.empty((batch, self.count)), np.empty((batch, self.size, self.count)))
+        self.native.rows(x, half, points, threads_for(batch * self.count, _THREAD_ROWS), *rows)
+        return rows
 
     def magnitude(self, x: Floats) -> float:
         """The size of the numbers in a row at this one x, which sets its rounding."""
+        return self._magnitude + length(x)
+
+    def owner(self, row: int) -> tuple[int, int] | None:
+        """A row's cloud and its point in that cloud's subset, or None for a row of the domain."""
+        for group, term in zip(self._groups, self._terms, strict=False):
+            count = len(term.weights)
+            if row < count * (term.outer + term.inner):
+                return group, row % count
+            row -= count * (term.outer + term.inner)
+        return None
 
 
 class Probe(NamedTuple):
@@ -67,7 +97,7 @@ class Probe(NamedTuple):
 class Chart(Protocol):
     """One way to number a family of elements."""
 
-    def model(self, subset: Subset) -> Model: ...
+    def model(self, subsets: Sequence[Subset]) -> Model: ...
 
     def probes(self, x: Floats) -> Sequence[Probe]:
         """One for each cloud."""

@@ -7,42 +7,60 @@ from numpy.typing import NDArray
 
 from minzone import _native
 from minzone.geometry.arrays import LARGEST, Floats, Indices
+from minzone.solve.measure import Measure, Sweep
 from minzone.solve.threads import threads_for
 
 THREAD_POINTS = 50_000  # fewer do not repay starting a thread
 
 
 class Pass(NamedTuple):
-    """A measure in the native kernels' terms: of offsets from `origin`, in measured units."""
+    """A measure of the local coordinates (p - origin) / scale, with the weights taken over `heaviest`."""
 
     origin: Floats
-    matrix: Floats
-    kind: int
-    level: float
-    extra: float  # the curvature of a sweep, or the bias of a Gram matrix
+    scale: float
+    heaviest: float
+    measure: Measure
     threaded: bool
 
 
 def extremes(
     block: NDArray[Any], weights: Floats | None, radii: Floats | None, job: Pass, segments: int
-) -> tuple[Floats, Indices, Floats]:
-    """Each segment's highest and lowest value, their rows, and the sum of all offsets."""
-    values, rows, sums = np.empty((2, segments)), np.empty((2, segments), np.int64), np.empty((3, segments))
-    threads = threads_for(len(block), THREAD_POINTS) if job.threaded else 1
-    _native.sweep(block, weights, radii, *job[:5], threads, values, rows, sums)
-    return values, rows, sums.sum(axis=1)
+) -> tuple[Sweep, list[float]]:
+    """The sweep, and the sum of the points' offsets from the origin."""
+    origin, scale, heaviest, measure, threaded = job
+    values, rows = np.empty((2, segments)), np.empty((2, segments), np.int64)
+    threads = threads_for(len(block), THREAD_POINTS) if threaded else 1
+    high, low, total = _native.sweep(block, weights, radii, origin, scale, heaviest, *measure, threads, values, rows)
+    return Sweep(high, low, values, rows), total
 
 
-def extreme_points(block: NDArray[Any], *arguments: Any) -> tuple[Floats, Indices, Floats, NDArray[Any]]:
+def outside(
+    block: NDArray[Any], weights: Floats | None, job: Pass, high: float, low: float, most: int
+) -> tuple[Indices, Floats, list[float], float] | None:
+    """The rows and points with values above `high` or below `low`, or None if there are more than `most`.
+
+    With them come the sum of all offsets from the origin, and the longest.
+    """
+    origin, scale, heaviest, measure, _ = job
+    threads = threads_for(len(block), THREAD_POINTS)
+    sieve = _native.Sieve(block, weights, origin, scale, heaviest, *measure, high, low, most, threads)
+    if (count := sieve.count()) > most:
+        return None
+    rows, points = np.empty(count, np.int64), np.empty((count, block.shape[1]))
+    return rows, points, *sieve.copy(rows, points)
+
+
+def extreme_points(block: NDArray[Any], *arguments: Any) -> tuple[Floats, Indices, list[float], NDArray[Any]]:
     """`extremes`, with the points themselves: fetching them later would take another pass."""
-    values, rows, total = extremes(block, *arguments)
-    return values, rows, total, block[rows]
+    sweep, total = extremes(block, *arguments)
+    return sweep.values, sweep.rows, total, block[sweep.rows]
 
 
-def gram(block: NDArray[Any], weights: Floats | None, job: Pass) -> Floats:
+def gram(block: NDArray[Any], weights: Floats | None, job: Pass, bias: float) -> Floats:
     parts = np.empty((min(1 + len(block) // 8192, 1024), 6, 6))
-    _native.gram(block, weights, *job[:5], threads_for(len(block), THREAD_POINTS // 4) if job.threaded else 1, parts)
-    total: Floats = parts.sum(axis=0)
+    threads = threads_for(len(block), THREAD_POINTS // 4) if job.threaded else 1
+    _native.gram(block, weights, job.origin, job.scale, *job.measure[:3], bias, threads, parts)
+    total: Floats = parts[0] if len(parts) == 1 else parts.sum(axis=0)
     return total
 
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minzone import _native
 from minzone.geometry.arrays import Floats
 from minzone.solve.model import Chart, Model, Region
 from minzone.solve.sqp import merit
@@ -20,6 +19,7 @@ from minzone.solve.working_set import Solution, WorkingSet
 
 _BATCH = 256  # boxes in one call: enough to hide Python, few enough to stay in the cache
 _FEW = 8  # a call with fewer boxes than this costs about the same, so they are split further
+_REPEATS = 8  # how often one call may bound a box that keeps shrinking
 _CANDIDATES = 16  # LP solutions tried for a better optimum in each round
 _RIVALS = 3  # places polished in the look for a second optimum
 
@@ -31,28 +31,15 @@ class Outcome(NamedTuple):
     tied: bool = False
 
 
-class Boxes(NamedTuple):
-    low: Floats
-    high: Floats
-    bounds: Floats
+def narrow(model: Model, boxes: Floats, enough: float, cutoff: float, most: int = 1) -> tuple[Floats, int]:
+    """Bound the boxes in place. Each is a row: its lows, its highs, and a bound on its objective.
 
-    def pick(self, which: np.ndarray) -> "Boxes":
-        return Boxes(self.low[which], self.high[which], self.bounds[which])
-
-
-def bound_boxes(model: Model, boxes: Boxes, enough: float, cutoff: float) -> tuple[Boxes, Floats]:
-    """Bound each box, and give its LP's solution.
-
-    A box whose bound stays below `enough` is shrunk to hold all its points of objective up to `cutoff`.
-    A box without such points may get an infinite bound.
+    A box whose bound stays below `enough` is shrunk to hold all its points of objective up to `cutoff`, and bounded
+    again if that gained much, up to `most` times in all. A box without such points may get an infinite bound.
+    Returns each box's LP solution, and how many were bounded.
     """
-    centres = (boxes.low + boxes.high) / 2
-    low, high = boxes.low - centres, boxes.high - centres
-    values, slopes = model.lower_rows(centres, np.maximum(high, -low))
-    bounds, points = boxes.bounds.copy(), np.empty_like(centres)
-    curved, threads = centres.shape[1] - model.linear, threads_for(len(centres), 16)
-    _native.contract_boxes(values, slopes, model.hard, curved, enough, cutoff, threads, bounds, low, high, points)
-    return Boxes(centres + low, centres + high, bounds), centres + points
+    points = np.empty((len(boxes), model.size))
+    return points, model.native.narrow_boxes(most, enough, cutoff, threads_for(len(boxes), 16), boxes, points)
 
 
 def search(work: WorkingSet, best: Solution, regions: Sequence[Region], gap: float, budget: int) -> Outcome:
@@ -61,40 +48,48 @@ def search(work: WorkingSet, best: Solution, regions: Sequence[Region], gap: flo
     gap = max(gap, 4 * ROUNDING * model.magnitude(best.x))
     if best.value <= model.floor + gap:
         return Outcome(best, model.floor, 0)
-    if not regions or not all(np.isfinite(region.high - region.low).all() for region in regions):
+    frontiers = [(r.chart, np.array([[*r.low, *r.high, model.floor]])) for r in regions]
+    if not regions or not all(np.isfinite(boxes).all() for _, boxes in frontiers):
         return Outcome(best, model.floor, 0)  # the domain holds `best`, so this is no cover of it, and proves nothing
-    frontiers = [(r.chart, Boxes(r.low[None], r.high[None], np.array([model.floor]))) for r in regions]
-    closed, nodes = math.inf, 0
+    closed, nodes, pruned = math.inf, 0, False
     rivals: list[tuple[Chart, Floats, Floats]] = []
     while frontiers and nodes < budget:
-        chart, waiting = frontiers.pop(min(range(len(frontiers)), key=lambda i: frontiers[i][1].bounds.min()))
-        order = waiting.bounds.argsort(kind="stable")
-        batch = min(_BATCH, budget - nodes)
-        boxes, waiting = waiting.pick(order[:batch]), waiting.pick(order[batch:])
-        model = work.model(chart)
-        shrunk, points = bound_boxes(model, boxes, best.value - gap, best.value + gap)
-        nodes += len(points)
-        best = _improve(work, chart, points, shrunk.bounds, best, gap)
-        done = shrunk.bounds >= best.value - gap
-        closed = min(closed, float(shrunk.bounds.min(where=done, initial=math.inf)))
-        if (level := done & (shrunk.bounds <= best.value + gap)).any():
-            rivals.append((chart, points[level], shrunk.bounds[level]))
-        if len(waiting.bounds) or not done.all():
-            children = _branch(boxes.pick(~done), shrunk.pick(~done), model.linear)
-            waiting = Boxes(*map(np.concatenate, zip(waiting, children, strict=True)))
-            waiting = waiting.pick(waiting.bounds <= best.value + gap)
-            frontiers += [(chart, waiting)] if len(waiting.bounds) else []
+        if nodes and not pruned:  # a search that ends with its first box does not repay this
+            work.prune(best)
+            pruned = True
+        chart, boxes, waiting = _most_promising(frontiers, min(_BATCH, budget - nodes))
+        model, most = work.model(chart), min((budget - nodes) // len(boxes), _REPEATS)
+        points, bounded = narrow(model, boxes, best.value - gap, best.value + gap, most)
+        bounds, nodes = boxes[:, -1], nodes + bounded
+        best = _improve(work, chart, points, bounds, best, gap)
+        done = bounds >= best.value - gap
+        closed = min(closed, float(bounds.min(where=done, initial=math.inf)))
+        if (level := done & (bounds <= best.value + gap)).any():
+            rivals.append((chart, points[level], bounds[level]))
+        if len(waiting) or not done.all():
+            waiting = np.concatenate([waiting, _branch(boxes[~done], model)])
+            waiting = waiting[waiting[:, -1] <= best.value + gap]
+            frontiers += [(chart, waiting)] if len(waiting) else []
     best, tied = _second_optimum(work, rivals, best, gap, nodes)
-    bound = min(closed, best.value, *(float(boxes.bounds.min()) for _, boxes in frontiers))
+    bound = min(closed, best.value, *(float(boxes[:, -1].min()) for _, boxes in frontiers))
     return Outcome(best, bound, nodes, tied)
+
+
+def _most_promising(frontiers: list[tuple[Chart, Floats]], count: int) -> tuple[Chart, Floats, Floats]:
+    """Removes the frontier with the lowest bound. Returns its chart, its lowest boxes and its others."""
+    lowest = min(range(len(frontiers)), key=lambda i: frontiers[i][1][:, -1].min()) if len(frontiers) > 1 else 0
+    chart, boxes = frontiers.pop(lowest)
+    if len(boxes) > count:
+        boxes = boxes.take(boxes[:, -1].argsort(kind="stable"), axis=0)
+    return chart, boxes[:count], boxes[count:]
 
 
 def _improve(work: WorkingSet, chart: Chart, points: Floats, bounds: Floats, best: Solution, gap: float) -> Solution:
     """Follow up the most promising LP solution, if it beats the best on the working set."""
+    if not bounds[bounds.argmin()] < best.value - gap:
+        return best
     lowest = bounds.argsort(kind="stable")[:_CANDIDATES]
     points = points[lowest[bounds[lowest] < best.value - gap]]
-    if not len(points):
-        return best
     model = work.model(chart)
     merits = merit(model.rows(points).values, model.hard)
     if not merits.min() < best.value - gap / 2:
@@ -102,22 +97,17 @@ def _improve(work: WorkingSet, chart: Chart, points: Floats, bounds: Floats, bes
     return work.settle(chart, points[merits.argmin()], best.value - gap / 4) or best
 
 
-def _branch(before: Boxes, boxes: Boxes, linear: int) -> Boxes:
-    """Halve the longest side of each box, unless shrinking has done as much."""
-    curved = boxes.low.shape[1] - linear
-    if not curved or not len(boxes.bounds):
-        return boxes
-    stuck = (boxes.high - boxes.low)[:, :curved].max(axis=1) > 0.6 * (before.high - before.low)[:, :curved].max(axis=1)
-    kept, parts = boxes.pick(~stuck), boxes.pick(stuck)
-    while len(parts.bounds):
-        low, high, bounds = (np.concatenate([field, field]) for field in parts)
-        count = len(parts.bounds)
-        each, side = np.arange(count), (parts.high - parts.low)[:, :curved].argmax(axis=1)
-        high[each, side] = low[each + count, side] = (parts.low[each, side] + parts.high[each, side]) / 2
-        parts = Boxes(low, high, bounds)
+def _branch(boxes: Floats, model: Model) -> Floats:
+    """Halve the longest side of each box."""
+    size, curved = model.size, model.size - model.linear
+    while curved and (count := len(boxes)):
+        each, side = np.arange(count), (boxes[:, size : size + curved] - boxes[:, :curved]).argmax(axis=1)
+        middles = (boxes[each, side] + boxes[each, size + side]) / 2
+        boxes = np.concatenate([boxes, boxes])
+        boxes[each, size + side] = boxes[each + count, side] = middles
         if 2 * count >= min(_FEW, 2**curved):
-            return Boxes(*map(np.concatenate, zip(kept, parts, strict=True)))
-    return kept
+            break
+    return boxes
 
 
 def _second_optimum(
@@ -127,7 +117,7 @@ def _second_optimum(
 
     def distance(chart: Chart, x: Floats) -> Floats:
         model = work.model(chart)
-        soft = len(model.owners) - model.hard
+        soft = model.count - model.hard
         values = model.rows(x).values[:, :soft]
         own = work.model(best.chart).rows(best.x[None]).values[0, :soft]
         # A zone's two sides may be numbered either way round.

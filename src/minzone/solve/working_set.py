@@ -1,8 +1,4 @@
-"""The outer loop: solve on a few points, sweep all of them for violators, add those, repeat.
-
-Between the working set and the data stands a *pool*: the sample, and the extremes of every sweep
-so far. A candidate must satisfy the pool before it earns a sweep of the data.
-"""
+"""The outer loop: solve on a few points, sweep the others for violators, add those, repeat."""
 
 import math
 from collections.abc import Sequence
@@ -11,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from minzone.geometry.arrays import Floats, Indices, length
-from minzone.solve.cloud import Cloud, Sweep
+from minzone.solve.cloud import Cloud, spread
+from minzone.solve.measure import Sweep
 from minzone.solve.model import Chart, Model, Probe, Subset
-from minzone.solve.sqp import merit, minimise
+from minzone.solve.pool import Pool
+from minzone.solve.sqp import Local, merit, minimise
 from minzone.solve.tolerances import NOISE
 
 _WHOLE = 128  # up to this many points, all are in the working set from the start
 _SPREAD = 24  # points from all over each cloud, which keep a candidate from straying
 _STRAYED = 0.01  # too few points may have led a candidate this far from its start into another basin
-_ADDED = 40  # violators taken from each side of a cloud in one round
+_KEPT = 12  # of each side's worst points, when the set is pruned
 
 
 class Solution(NamedTuple):
@@ -30,20 +28,26 @@ class Solution(NamedTuple):
     value: float
     contacts: list[tuple[int, int]]  # (cloud, row)
     edges: list[int]  # the rows of the domain that hold it back, counted from the model's end
-    sweeps: list[Sweep]  # each cloud's, at x
+    probes: Sequence[Probe]  # each cloud's, at x
+    sweeps: list[Sweep]
 
 
 class WorkingSet:
     def __init__(self, clouds: Sequence[Cloud]) -> None:
-        self.clouds = clouds
-        self.pools = [cloud.sample for cloud in clouds]
-        self.iterations = 0
+        self.clouds, self.iterations = clouds, 0
+        self._pools = [Pool(cloud) for cloud in clouds]
         self._models: dict[Chart, Model] = {}
-        self._restart(_WHOLE // len(clouds))
+        self._complete = all(cloud.count <= max(_WHOLE // len(clouds), _SPREAD) for cloud in clouds)
+        self.subsets = [
+            Subset(cloud.local, cloud.local_weights, np.arange(cloud.count))
+            if self._complete
+            else _subset(cloud, _scattered(cloud))
+            for cloud in clouds
+        ]
 
     def model(self, chart: Chart) -> Model:
         if chart not in self._models:
-            self._models[chart] = chart.model(self.subset)
+            self._models[chart] = chart.model(self.subsets)
         return self._models[chart]
 
     def settle(
@@ -52,85 +56,80 @@ class WorkingSet:
         """Descend from `start`. None if no feasible optimum below `ceiling` lies that way."""
         x = start
         if ceiling == math.inf and not self._complete:
-            self._add_extremes(chart.probes(x), -math.inf, _ADDED)
+            probes = chart.probes(x)
+            self._add_violators(probes, self._look(probes), -math.inf, 0.0)
         while True:
             model = self.model(chart)
-            if length(x - start) > _STRAYED:
+            if x is not start and length(x - start) > _STRAYED:
                 x = (start, x)[merit(model.rows(np.array([start, x])).values, model.hard).argmin()]
             local = minimise(model, x, enough)
             x, self.iterations = local.x, self.iterations + local.iterations
             if not (local.feasible and local.value < ceiling):
                 return None
-            probes = chart.probes(x)
-            slack = NOISE * model.magnitude(x) + self.clouds[0].space.rounding
-            if not self._complete and self._add_extremes(probes, local.value, _ADDED, slack):
-                continue
-            sweeps = [cloud.sweep(probe.measure) for cloud, probe in zip(self.clouds, probes, strict=True)]
-            if self._extend_pools(probes, sweeps, local.value, slack):
-                continue
-            owners = model.owners[local.active].tolist()
-            groups, rows = self.subset.groups, self.subset.rows
-            contacts = sorted({(int(groups[owner]), int(rows[owner])) for owner in owners if owner >= 0})
-            edges = [row - len(model.owners) for row in local.active.tolist() if model.owners[row] < 0]
-            return Solution(chart, x, local.value, contacts, edges, sweeps)
+            probes, slack = chart.probes(x), NOISE * model.magnitude(x) + self.clouds[0].space.rounding
+            sweeps = self._look(probes)
+            if not self._complete:
+                if self._add_violators(probes, sweeps, local.value, slack):
+                    continue
+                sweeps = [p.confirm(q.measure, own) for p, q, own in zip(self._pools, probes, sweeps, strict=True)]
+                if self._add_violators(probes, sweeps, local.value, slack):
+                    continue
+            return Solution(chart, x, local.value, *self._deciding(model, local), probes, sweeps)
 
     def prune(self, best: Solution) -> None:
         """Keep only what a proof is likely to need: the cost of each box grows with the set."""
-        if len(self.subset.rows) <= max(_WHOLE, 64 * len(self.clouds)):
+        if self._complete:
             return
-        deciding = self.subset.pick([i for i, pair in enumerate(self.subset.pairs()) if pair in best.contacts])
-        self._restart(0)
-        self._append(deciding)
-        self._add_extremes(best.chart.probes(best.x), -math.inf, 12)
-
-    def _restart(self, whole: int) -> None:
-        parts = [pool if pool.count <= whole else pool.thinned(_SPREAD) for pool in self.pools]
-        self._complete = all(part is cloud for part, cloud in zip(parts, self.clouds, strict=True))
-        self.subset = Subset.join([_subset(part, group) for group, part in enumerate(parts)])
+        for group, (cloud, probe, sweep) in enumerate(zip(self.clouds, best.probes, best.sweeps, strict=True)):
+            contacts = np.array([row for owner, row in best.contacts if owner == group], np.int64)
+            worst = [rows[values.argsort()[-_KEPT:]] for values, rows in _sides(probe, sweep)]
+            self.subsets[group] = _subset(cloud, np.concatenate([_scattered(cloud), contacts, *worst]))
         self._models.clear()
 
-    def _append(self, more: Subset) -> bool:
-        """Add the points that are new. Returns whether there were any."""
-        known = set(self.subset.pairs())
-        new = list({pair: i for i, pair in enumerate(more.pairs()) if pair not in known}.values())
-        if new:
-            self.subset = Subset.join([self.subset, more.pick(new)])
-            self._models.clear()
-        return bool(new)
+    def _look(self, probes: Sequence[Probe]) -> list[Sweep]:
+        return [pool.sweep(probe.measure) for pool, probe in zip(self._pools, probes, strict=True)]
 
-    def _add_extremes(self, probes: Sequence[Probe], value: float, most: int, slack: float = 0.0) -> bool:
-        """Add each pool's worst points among those beyond `value`."""
+    def _add_violators(self, probes: Sequence[Probe], sweeps: list[Sweep], value: float, slack: float) -> bool:
+        """Add the extremes beyond `value`. Returns whether there were any."""
         grown = False
-        for group, (pool, probe) in enumerate(zip(self.pools, probes, strict=True)):
-            sweep = pool.sweep(probe.measure, segments=min(pool.count // 4 + 1, 128))
-            rows = _beyond(sweep, probe, value, slack, most)
-            grown |= len(rows) > 0 and self._append(_subset(pool.part(rows), group))
+        for group, (probe, sweep) in enumerate(zip(probes, sweeps, strict=True)):
+            limit = (0.0 if probe.hard and value > -math.inf else value) + slack
+            if not ((probe.outer and sweep.high > limit) or (probe.inner and -sweep.low > limit)):
+                continue
+            known, added = self.subsets[group].rows, []
+            for values, rows in _sides(probe, sweep):
+                worst = values.argmax()
+                # If the set holds the worst already, the excess is only rounding.
+                if values[worst] > limit and (value == -math.inf or rows[worst] not in known):
+                    added.append(rows[values > limit])
+            if added:
+                self.subsets[group], grown = _subset(self.clouds[group], np.concatenate([known, *added])), True
+                self._models.clear()
         return grown
 
-    def _extend_pools(self, probes: Sequence[Probe], sweeps: list[Sweep], value: float, slack: float) -> bool:
-        """If the data hold new violators, pool all the extremes: they are the likely next ones."""
-        if self._complete or not any(
-            len(_beyond(sweep, probe, value, slack, 1)) for sweep, probe in zip(sweeps, probes, strict=True)
-        ):
-            return False
-        for group, (cloud, probe, sweep) in enumerate(zip(self.clouds, probes, sweeps, strict=True)):
-            if self.pools[group] is not cloud:
-                extremes = cloud.part(sweep.rows[[probe.outer, probe.inner]].ravel())
-                self.pools[group] = self.pools[group].joined(extremes)
-        return self._add_extremes(probes, value, _ADDED, slack)
+    def _deciding(self, model: Model, local: Local) -> tuple[list[tuple[int, int]], list[int]]:
+        contacts, edges = set(), []
+        for row in local.active:
+            if owner := model.owner(row):
+                contacts.add((owner[0], int(self.subsets[owner[0]].rows[owner[1]])))
+            else:
+                edges.append(row - model.count)
+        return sorted(contacts), edges
 
 
-def _subset(part: Cloud, group: int) -> Subset:
-    return Subset(part.local, part.local_weights, np.full(part.count, group), part.in_whole(np.arange(part.count)))
+def _scattered(cloud: Cloud) -> Indices:
+    """They are of the sample, whose points are at hand."""
+    sample = cloud.sample
+    rows = spread(sample.count, min(sample.count, _SPREAD))
+    return rows if sample is cloud else sample.in_whole(rows)
 
 
-def _beyond(sweep: Sweep, probe: Probe, value: float, slack: float, most: int) -> Indices:
-    """Up to `most` rows from each side of a sweep: the worst of those that exceed `value`."""
-    limit = (0.0 if probe.hard and value > -math.inf else value) + slack
-    found = []
-    for side, (wanted, sign) in enumerate([(probe.outer, 1), (probe.inner, -1)]):
-        if wanted:
-            values = sign * sweep.values[side]
-            over = np.flatnonzero(values > limit)
-            found.append(sweep.rows[side][over if len(over) <= most else over[values[over].argsort()[-most:]]])
-    return np.concatenate(found)
+def _subset(cloud: Cloud, rows: Indices) -> Subset:
+    weights = np.ones(len(rows)) if cloud.weights is None else cloud.weights[rows] / cloud.heaviest
+    return Subset(cloud.space.local(cloud.take(rows)), weights, rows)
+
+
+def _sides(probe: Probe, sweep: Sweep) -> list[tuple[Floats, Indices]]:
+    """The values and places of the rows that a sweep found."""
+    sides = [(sweep.values[0], sweep.rows[0])] if probe.outer else []
+    return [*sides, (-sweep.values[1], sweep.rows[1])] if probe.inner else sides

@@ -1,0 +1,7 @@
+// Compiled once for each instruction set. This folder calls nothing from the standard library, since
+// the linker could hand a wide copy of a shared inline function to a CPU that cannot run it.
+#include "distances.hpp"
+#include "passes.hpp"
+#include "pricing.hpp"
+
+extern const Kernels KERNELS = {extremes, mark, gram, linearise, worst};

@@ -1,0 +1,112 @@
+// The passes over the data: extreme values, the points outside a band, and the sums of least squares.
+#pragma once
+#include "blocks.hpp"
+
+namespace {
+
+struct Map {  // a copy of the measure's matrix, which the compiler can keep in registers
+    double matrix[12];
+
+    explicit Map(const Measure& measure) {
+        for (int i = 0; i < 12; ++i) matrix[i] = measure.matrix[i];
+    }
+};
+
+// Whether squared distances can stand in for the values: they are in the same order, and need no roots.
+inline bool by_squares(const Points& points, const Measure& measure) {
+    return measure.kind == radial && !points.weights.data && !points.radii.data;
+}
+
+// Calls run(f), where f(q, weight, radius) is the value or its stand-in.
+template <class Run>
+auto with_value(const Points& points, const Measure& measure, Run run) {
+    const double level = measure.level, k = measure.curvature;
+    if (by_squares(points, measure)) return run([](const Triple& q, Vec, Vec) { return q.dot(q); });
+    if (measure.kind == flat) return run([=](const Triple& q, Vec w, Vec) { return w * (q.x - level); });
+    if (measure.kind == radial) return run([=](const Triple& q, Vec w, Vec r) { return w * (root(q.dot(q)) - level) + r; });
+    return run([=](const Triple& q, Vec w, Vec) {
+        const Vec rise = k * q.dot(q) - 2 * q.x;
+        return w * (rise / (1 + root(1 + k * rise)) - level);
+    });
+}
+
+Extremes extremes(const Points& points, const Measure& measure, Index begin, Index end) {
+    Extremes found = with_value(points, measure, [&](auto value_of) __attribute__((noinline)) {
+        const Map map(measure);
+        Vec high = Vec{} - INF, low = Vec{} + INF, index = lanes() + double(begin);
+        Vec high_at = Vec{} + double(begin), low_at = high_at;
+        Triple sum{};
+        const auto visit = [&](const auto& p, Vec weight, Vec radius, int real) __attribute__((always_inline)) {
+            p.add_to(sum);
+            Vec up = value_of(p.mapped(map.matrix), weight, radius), down = up;
+            if (real < LANES) up = lanes() < double(real) ? up : Vec{} - INF, down = lanes() < double(real) ? down : Vec{} + INF;
+            high_at = up > high ? index : high_at, high = higher(up, high);
+            low_at = down < low ? index : low_at, low = lower(down, low);
+            index += LANES;
+        };
+        walk(points, measure.origin, begin, end, visit, [] {});
+        const double highest = most(high), lowest = least(low);  // among equals the first point wins, on any width
+        const Vec last = Vec{} + double(end - 1);
+        return Extremes{{highest, lowest},
+                        {Index(least(high == highest ? high_at : last)), Index(least(low == lowest ? low_at : last))},
+                        {total(sum.x), total(sum.y), total(sum.z)}};
+    });
+    if (by_squares(points, measure))
+        for (double& value : found.value) value = __builtin_sqrt(value) - measure.level;
+    return found;
+}
+
+Marked mark(const Points& points, const Measure& measure, Band band, Index begin, Index end, std::uint64_t* words) {
+    const auto squared = [&](double value) { return (value + measure.level) * __builtin_fabs(value + measure.level); };
+    if (by_squares(points, measure)) band = {squared(band.high), squared(band.low)};
+    return with_value(points, measure, [&](auto value_of) __attribute__((noinline)) {
+        const Map map(measure);
+        const Vec high = Vec{} + band.high, low = Vec{} + band.low;
+        const Bits first = (Bits{} + 1) << __builtin_convertvector(lanes(), Bits);
+        Bits marked{}, bit = first;
+        Vec reach{};
+        Triple sum{};
+        std::uint64_t* word = words;
+        const auto visit = [&](const auto& p, Vec weight, Vec radius, int real) __attribute__((always_inline)) {
+            p.add_to(sum), reach = higher(p.dot(p), reach);
+            const Vec value = value_of(p.mapped(map.matrix), weight, radius);
+            if (real < LANES) bit = lanes() < double(real) ? bit : Bits{};
+            marked = value > high ? marked | bit : marked, marked = value < low ? marked | bit : marked;
+            bit <<= LANES;
+        };
+        walk(points, measure.origin, begin, end, visit, [&]() __attribute__((always_inline)) {
+            *word++ = fold(marked, [](Bits a, Bits b) { return a | b; });
+            marked = Bits{}, bit = first;
+        });
+        return Marked{{total(sum.x), total(sum.y), total(sum.z)}, most(reach)};
+    });
+}
+
+// Features: (x, y, z, 0, 1, 0) when flat. Otherwise, with the unit normal n,
+// (n.x - bias, n.y, n.z, 0, 1, distance - level), and about an axis z * n.x and z * n.y in the middle.
+void gram(const Points& points, const Measure& measure, double bias, Index begin, Index end, double* out) {
+    Block b;
+    Vec sums[FEATURES][FEATURES] = {};
+    for (Index first = begin; first < end; first += BLOCK) {
+        const int count = end - first < BLOCK ? int(end - first) : BLOCK;
+        load(points, measure.origin, first, count, b);
+        for (int i = 0; i < count; i += LANES) {
+            const Triple q = b.at(i).mapped(measure.matrix);
+            const Vec w = read(b.weight + i);
+            Vec f[FEATURES] = {w * q.x, w * q.y, w * q.z, {}, w, {}};
+            if (measure.kind != flat) {
+                const Vec z = measure.kind == axial ? Vec{} : q.z;
+                const Vec distance = root(q.x * q.x + q.y * q.y + z * z), scale = w / (distance + 1e-150);
+                const Vec nx = q.x * scale, ny = q.y * scale;
+                f[0] = nx - w * bias, f[1] = ny, f[2] = z * scale, f[5] = w * (distance - measure.level);
+                if (measure.kind == axial) f[2] = q.z * nx, f[3] = q.z * ny;
+            }
+            for (int r = 0; r < FEATURES; ++r)
+                for (int c = 0; c <= r; ++c) sums[r][c] += f[r] * f[c];
+        }
+    }
+    for (int r = 0; r < FEATURES; ++r)
+        for (int c = 0; c <= r; ++c) out[r * FEATURES + c] = out[c * FEATURES + r] = total(sums[r][c]);
+}
+
+}  // namespace

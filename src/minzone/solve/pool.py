@@ -1,0 +1,87 @@
+"""Between the working set and a large cloud stands a *pool*: the sample, and what the sweeps found near the boundary.
+
+A candidate must satisfy the pool before it earns a sweep of the data. One that is close enough to the last candidate
+swept needs none: the points that were left out cannot have moved as far as the pool's extremes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from minzone.solve.cloud import SAMPLE, Cloud
+from minzone.solve.measure import Kind, Measure, Sweep
+from minzone.solve.tolerances import ROUNDING
+
+_DIRECT = 8 * SAMPLE  # sweeping up to this many points costs less than keeping a pool
+_SEGMENTS = 64  # a pool offers the extremes of this many runs of its points
+_DEPTH = 12  # for each coordinate: a sweep keeps the points that outdo all but this many of the sample
+_MOST_KEPT = 200_000  # bounds the memory
+_TIED = 100 * ROUNDING  # a thinner layer of points could not vouch for the rest
+
+
+class _Rest(NamedTuple):
+    """The points left out of the pool: under `measure` their values lie from `low` to `high`."""
+
+    measure: Measure
+    high: float
+    low: float
+    reach: float  # none is further from the origin
+
+    def stays_within(self, measure: Measure, sweep: Sweep) -> bool:
+        """A flat or radial distance changes by no more than the point's own coordinates, and no weight exceeds 1."""
+        if measure.kind != self.measure.kind:
+            return False
+        turned = shifted = offset = 0.0
+        for new, old in zip(measure.matrix.tolist(), self.measure.matrix.tolist(), strict=True):
+            turned, shifted = math.hypot(turned, math.dist(new[:3], old[:3])), math.hypot(shifted, new[3] - old[3])
+            offset += abs(new[3])
+        moved = turned * self.reach + shifted + abs(measure.level - self.measure.level)
+        moved += 2 * ROUNDING * (moved + self.reach + offset + abs(measure.level))
+        return self.high + moved <= sweep.high and self.low - moved >= sweep.low
+
+
+class Pool:
+    def __init__(self, cloud: Cloud) -> None:
+        self.cloud = cloud
+        self._in_memory = isinstance(cloud.points, np.ndarray)
+        self._part = cloud if self._in_memory and cloud.count <= _DIRECT else cloud.sample
+        self._rest: _Rest | None = None
+
+    def sweep(self, measure: Measure) -> Sweep:
+        """Of the pool's points, with the rows that they have in the cloud."""
+        part = self._part
+        sweep = part.sweep(measure, segments=min(part.count // 4 + 1, _SEGMENTS))
+        return sweep if part is self.cloud else Sweep(*sweep[:3], part.in_whole(sweep.rows))
+
+    def confirm(self, measure: Measure, own: Sweep) -> Sweep:
+        """A sweep with the extremes of the whole cloud, given the pool's `own`."""
+        cloud = self.cloud
+        if self._part is cloud or (self._rest and self._rest.stays_within(measure, own)):
+            return own
+        if (band := self._band(measure, own)) and (found := cloud.outside(measure, *band, self._most)):
+            self._part, reach = found
+            self._rest = _Rest(measure, *band, reach)
+            if self._part.count and self._rest.stays_within(measure, own := self.sweep(measure)):
+                return own
+        sweep = cloud.sweep(measure)
+        self._part, self._rest = cloud.sample.joined(cloud.part(sweep.rows.ravel())), None
+        return sweep
+
+    @property
+    def _most(self) -> int:
+        return min(_MOST_KEPT, self.cloud.count // 8)
+
+    def _band(self, measure: Measure, own: Sweep) -> tuple[float, float] | None:
+        """The optimum of a sample is off by about the depth of a few of its points: the band's limits lie deeper.
+
+        There is none where the points tie, as perfect ones do.
+        """
+        cloud = self.cloud
+        depth = min(_DEPTH * cloud.points.shape[1], self._most * SAMPLE // (4 * cloud.count))
+        if not self._in_memory or measure.kind == Kind.BENT or depth < 2:
+            return None
+        sample = own if self._part is cloud.sample else cloud.sample.sweep(measure, segments=_SEGMENTS)
+        highs, lows = sample.values.tolist()
+        high, low = sorted(highs)[-depth], sorted(lows)[depth - 1]
+        return (high, low) if min(sample.high - high, low - sample.low) > _TIED else None
