@@ -83,6 +83,8 @@ struct Worst {
 
 struct Kernels {
     Extremes (*extremes)(const Points&, const Measure&, Index begin, Index end);
+    // Each point's value. `out` has room for a whole number of blocks.
+    void (*values)(const Points&, const Measure&, Index count, double* out);
     // One word for each block, with a bit for each point whose value lies outside the band.
     Marked (*mark)(const Points&, const Measure&, Band, Index begin, Index end, std::uint64_t* words);
     // Adds up f f' over the points, f = weight * features, into FEATURES x FEATURES numbers.

@@ -5,9 +5,13 @@
 #include "parallel.hpp"
 #include "rows.hpp"
 
+inline const void* address(const Points& points, Index row, int c) {
+    return static_cast<const char*>(points.data) + (row * points.row + c * points.column) * (points.single ? 4 : 8);
+}
+
 inline double coordinate(const Points& points, Index row, int c) {
-    const Index at = row * points.row + c * points.column;
-    return points.single ? static_cast<const float*>(points.data)[at] : static_cast<const double*>(points.data)[at];
+    const void* at = address(points, row, c);
+    return points.single ? *static_cast<const float*>(at) : *static_cast<const double*>(at);
 }
 
 // Segments depend on the count of points alone, so threads cannot change a result.

@@ -1,4 +1,4 @@
-// The passes over the data: extreme values, the points outside a band, and the sums of least squares.
+// The passes over the data: the values, their extremes, those outside a band, and the sums of least squares.
 #pragma once
 #include "blocks.hpp"
 
@@ -54,6 +54,18 @@ Extremes extremes(const Points& points, const Measure& measure, Index begin, Ind
     if (by_squares(points, measure))
         for (double& value : found.value) value = __builtin_sqrt(value) - measure.level;
     return found;
+}
+
+void values(const Points& points, const Measure& measure, Index count, double* out) {
+    const bool squares = by_squares(points, measure);
+    with_value(points, measure, [&](auto value_of) {
+        const Map map(measure);
+        const auto visit = [&](const auto& p, Vec weight, Vec radius, int) {
+            const Vec value = value_of(p.mapped(map.matrix), weight, radius);
+            write(out, squares ? root(value) - measure.level : value), out += LANES;
+        };
+        walk(points, measure.origin, 0, count, visit, [] {});
+    });
 }
 
 Marked mark(const Points& points, const Measure& measure, Band band, Index begin, Index end, std::uint64_t* words) {

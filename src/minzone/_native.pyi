@@ -27,11 +27,12 @@ class Linearised:
         self, hessian: _Array | None, damping: float, likely: list[int], least: float
     ) -> tuple[list[float], bool, list[int], list[float], tuple[float, float]]: ...
 
-class Sieve:
+class Pass:
     def __init__(
         self,
         points: _Array,
         weights: _Array | None,
+        radii: _Array | None,
         origin: _Array,
         scale: float,
         heaviest: float,
@@ -39,42 +40,17 @@ class Sieve:
         matrix: _Array,
         level: float,
         curvature: float,
-        high: float,
-        low: float,
-        most: int,
-        threads: int,
     ) -> None: ...
-    def count(self) -> int: ...
-    def copy(self, rows: _Array, points: _Array, /) -> tuple[list[float], float]: ...
+    def extremes(self, threads: int, values: _Array, rows: _Array, /) -> tuple[float, float, list[float]]: ...
+    def values(self, out: _Array, /) -> None: ...
+    def outside(
+        self, high: float, low: float, most: int, threads: int, /
+    ) -> tuple[_Array, _Array, list[float], float] | None: ...
+    def gram(self, bias: float, threads: int, out: _Array, /) -> None: ...
 
-def sweep(
-    points: _Array,
-    weights: _Array | None,
-    radii: _Array | None,
-    origin: _Array,
-    scale: float,
-    heaviest: float,
-    kind: int,
-    matrix: _Array,
-    level: float,
-    curvature: float,
-    threads: int,
-    values: _Array,
-    rows: _Array,
-) -> tuple[float, float, list[float]]: ...
+def gather(points: _Array, rows: _Array | None, origin: _Array | None, scale: float, out: _Array) -> None: ...
+def extent(points: _Array, /) -> tuple[list[float], list[float], list[float]]: ...
 def principal_axes(points: _Array, weights: _Array | None, out: _Array) -> None: ...
-def gram(
-    points: _Array,
-    weights: _Array | None,
-    origin: _Array,
-    scale: float,
-    kind: int,
-    matrix: _Array,
-    level: float,
-    bias: float,
-    threads: int,
-    out: _Array,
-) -> None: ...
 def quadratic_steps(
     values: _Array,
     slopes: _Array,

@@ -98,16 +98,17 @@ def test_survives_fork(rng):
 
 def test_a_sweep_lets_other_threads_run(monkeypatch):
     cloud, entered, seen = Cloud(np.broadcast_to([1.0, 2, 3], (50_000_000, 3))), threading.Event(), []
-    sweep, state = _native.sweep, {"inside": False}
+    state = {"inside": False}
 
-    def watched(*arguments):
-        entered.set()
-        state["inside"] = True
-        found = sweep(*arguments)
-        state["inside"] = False
-        return found
+    class Watched(_native.Pass):
+        def extremes(self, *arguments):
+            entered.set()
+            state["inside"] = True
+            found = super().extremes(*arguments)
+            state["inside"] = False
+            return found
 
-    monkeypatch.setattr(_native, "sweep", watched)
+    monkeypatch.setattr(_native, "Pass", Watched)
     watcher = threading.Thread(target=lambda: seen.append(entered.wait() and state["inside"]))
     interval = sys.getswitchinterval()
     sys.setswitchinterval(100)  # so only a release of the GIL lets the watcher in

@@ -34,7 +34,7 @@ class Cone(NamedTuple):
 
     def term(self) -> Term:
         """The cone's own direction lies near the element's axis."""
-        return Term(self.axis[None], np.ones(1), _FIRST[2], Kind.RADIAL, True, False, math.sin(self.angle), True, True)
+        return Term(self.axis[None], None, _FIRST[2], Kind.RADIAL, True, False, math.sin(self.angle), True, True)
 
 
 class Tether(NamedTuple):
@@ -44,7 +44,7 @@ class Tether(NamedTuple):
     reach: float
 
     def term(self, section: Floats) -> Term:
-        return Term(self.points, np.ones(len(self.points)), section, Kind.RADIAL, True, False, self.reach, hard=True)
+        return Term(self.points, None, section, Kind.RADIAL, True, False, self.reach, hard=True)
 
 
 @dataclass(frozen=True, eq=False)

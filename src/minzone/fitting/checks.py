@@ -1,5 +1,6 @@
 """Checks on options and points that the shapes share."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -70,6 +71,10 @@ def principal_axes(points: Floats, weights: Floats | None = None) -> tuple[Float
     found = np.empty((2 + size, size))
     _native.principal_axes(points, weights, found)
     return found[0], found[1], found[2:]
+
+
+def root_mean_square(weights: Floats | None) -> float:
+    return 1.0 if weights is None else math.sqrt(weights @ weights / len(weights))
 
 
 def require_spread(cloud: Cloud, shape: str, rank: int, view: Floats, hint: str = "") -> Floats:

@@ -5,6 +5,7 @@ its curvature (or, with a fixed radius, its distance), so "every position" is a 
 """
 
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from minzone.fitting.checks import principal_axes
 from minzone.fitting.minimax import rms_limit
 from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion, Step
 from minzone.fitting.pose import Family, Pose
-from minzone.geometry.arrays import Floats, length
+from minzone.geometry.arrays import Floats, length, squared_lengths
 from minzone.geometry.frames import axes_about
 from minzone.solve.measure import Kind
 from minzone.solve.model import Region, Subset
@@ -23,6 +24,7 @@ from minzone.solve.working_set import Solution
 
 _FAR = 2.0  # a centre is far at this many times the points' own distance from the origin
 _ORIGIN = np.zeros(3)
+_FACES = np.array([[0, 1, 2], [2, 0, 1], [1, 2, 0]])  # orders of the axes that keep them right-handed
 
 
 class Atlas(NamedTuple):
@@ -67,18 +69,16 @@ class Atlas(NamedTuple):
         if self.tether:
             middle = self.tether.points.mean(axis=0)
             return list(self._near_regions(pose.axes, middle, _ORIGIN, self.tether.reach, 0.0))
-        mean = subset.weights**2 @ subset.points / (subset.weights @ subset.weights)
-        if (
-            not self.rule.inner
-        ):  # the mean is within `limit` of the centre, so without tilt two centres are within twice that
-            origin, reach = (mean, limit) if self.family.tilts else (pose.centre, 2 * limit)
+        if not self.rule.inner:
+            # The mean is within `limit` of the centre, so without tilt two centres are within twice that.
+            origin, reach = (_mean(subset), limit) if self.family.tilts else (pose.centre, 2 * limit)
             return list(self._near_regions(pose.axes, origin, _ORIGIN, reach, 0.0))
-        size = float(np.sqrt((subset.points**2).sum(axis=1).max()))
+        size = math.sqrt(squared_lengths(subset.points).max())
         near, centre = _FAR * size, pose.centre if curvature == math.inf else _ORIGIN
         reach, level = self._reach(subset, pose.axes, centre, limit), 4 * near + limit
         furthest = length(centre) + reach
         if self.family.radius is not None:
-            furthest = min(furthest, self.family.radius + limit + length(mean))
+            furthest = min(furthest, self.family.radius + limit + length(_mean(subset)))
         regions = list(self._near_regions(pose.axes, _ORIGIN, centre, reach, level, min(near, furthest)))
         if furthest <= near:
             return regions
@@ -89,9 +89,9 @@ class Atlas(NamedTuple):
             spans = [([closest], [furthest]), ([-furthest], [-closest])] if closest <= furthest else []
         for axes, tilt in self._axis_faces(pose.axes):
             turns = [*tilt, math.pi / 2] if self.family.coordinates == 2 else [math.pi / 4] * 2
-            for face in range(1 if self.family.coordinates == 2 else 3):
-                chart = self._far(np.roll(axes, face, axis=0))
-                regions += [Region(chart, np.append(np.negative(turns), a), np.append(turns, b)) for a, b in spans]
+            for order in _FACES[: 1 if self.family.coordinates == 2 else 3]:
+                chart = self._far(axes[order])
+                regions += [Region(chart, [*(-turn for turn in turns), *a], [*turns, *b]) for a, b in spans]
         return regions
 
     @property
@@ -119,7 +119,7 @@ class Atlas(NamedTuple):
             return [(axes, [])]
         axes = axes_about(self.family.cone.axis, axes[0]) if self.family.cone else axes
         tilt = [min(self._angle, math.pi / 4)] * 2
-        return [(np.roll(axes, face, axis=0), tilt) for face in range(1 if self._angle <= math.pi / 4 else 3)]
+        return [(axes[order], tilt) for order in _FACES[: 1 if self._angle <= math.pi / 4 else 3]]
 
     def _near_regions(
         self, axes: Floats, origin: Floats, centre: Floats, reach: float, level: float, edge: float = math.inf
@@ -128,28 +128,37 @@ class Atlas(NamedTuple):
         reach += 2 * self._angle * length(centre)  # the shifts turn with the axis
         free = self.rule.level is None
         for face, tilt in self._axis_faces(axes):
-            middle = face[: self.family.coordinates] @ centre
-            low, high = np.maximum(middle - reach, -edge), np.minimum(middle + reach, edge)
-            if (low <= high).all():
-                box = [*np.negative(tilt), *low, *[0.0] * free], [*tilt, *high, *[level] * free]
-                yield Region(self._near(face, origin), np.array(box[0]), np.array(box[1]))
+            middle = (face @ centre).tolist()[: self.family.coordinates]
+            low, high = [max(m - reach, -edge) for m in middle], [min(m + reach, edge) for m in middle]
+            if all(map(operator.le, low, high)):
+                low = [*(-angle for angle in tilt), *low, *[0.0] * free]
+                yield Region(self._near(face, origin), low, [*tilt, *high, *[level] * free])
 
     def _reach(self, subset: Subset, axes: Floats, centre: Floats, limit: float) -> float:
         """How far from `centre` a zone as narrow as `limit` can have its own centre or axis.
 
         Squared distances change linearly with the centre, so their spread grows with the points' least spread.
         """
-        count, angle = self.family.coordinates, self._angle
+        count, angle, weights = self.family.coordinates, self._angle, subset.weights
         offsets = (subset.points - centre) @ self._axis_faces(axes)[0][0].T
-        radial = np.sqrt((offsets[:, :count] ** 2).sum(axis=1))
-        spread = principal_axes(offsets[:, :count], subset.weights)[1][-1]
-        shares = subset.weights**2 / (subset.weights @ subset.weights)
-        inner = outer = radial
+        spread = float(principal_axes(offsets[:, :count], weights)[1][-1])
+        squares = outer = squared_lengths(offsets[:, :count])
+        doubt = 0.0  # within the cone, the squares differ from these by so much, root mean square
         if angle:
-            sway = np.abs(offsets[:, 2]) * math.sin(angle)
-            inner, outer = np.maximum(radial * math.cos(angle) - sway, 0.0), radial + sway
-            solid = principal_axes(offsets, subset.weights)[1][-1]
-            spread = max(solid, spread * math.cos(angle) - math.sqrt(shares @ sway**2))
-        middle, doubt = (outer**2 + inner**2) / 2, (outer**2 - inner**2) / 2
-        scatter = math.sqrt(shares @ (middle - shares @ middle) ** 2) + math.sqrt(shares @ doubt**2)
-        return (scatter / 2 + limit * float(outer.max())) / (spread - limit) if spread > limit else math.inf
+            radial, sway = np.sqrt(squares), np.abs(offsets[:, 2]) * math.sin(angle)
+            inner, outer = np.maximum(radial * math.cos(angle) - sway, 0.0) ** 2, (radial + sway) ** 2
+            squares, doubt = (outer + inner) / 2, math.hypot(*_moments((outer - inner) / 2, weights))
+            solid = float(principal_axes(offsets, weights)[1][-1])
+            spread = max(solid, spread * math.cos(angle) - math.hypot(*_moments(sway, weights)))
+        scatter = _moments(squares, weights)[1] + doubt
+        return (scatter / 2 + limit * math.sqrt(outer.max())) / (spread - limit) if spread > limit else math.inf
+
+
+def _mean(subset: Subset) -> Floats:
+    return principal_axes(subset.points, subset.weights)[0]
+
+
+def _moments(numbers: Floats, weights: Floats | None) -> tuple[float, float]:
+    """The mean and the standard deviation, under the squared weights."""
+    mean, deviation, _ = principal_axes(numbers[:, None], weights)
+    return mean.item(), deviation.item()

@@ -20,7 +20,7 @@ from minzone.solve.working_set import Solution, WorkingSet
 
 
 @warns_of_specks
-def fit_inclined(points: Floats, axis: Floats, angle: float, plane: bool, prove: bool) -> Fit[Line | Plane]:
+def fit_inclined(points: Floats, axis: Floats, angle: float, plane: bool, *, prove: bool) -> Fit[Line | Plane]:
     """A plane whose normal, or else a line whose direction, makes `angle` radians with the unit vector `axis`."""
     cloud = make_cloud(points, (3,), None)
     own = require_spread(cloud, "plane" if plane else "line", 1 + plane, np.eye(3))[2 * plane]

@@ -1,11 +1,12 @@
 """From a start to a proved optimum: the steps that every minimax fit takes."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from minzone.fitting.checks import Effort
-from minzone.geometry.arrays import Floats, length
+from minzone import _native
+from minzone.fitting.checks import Effort, root_mean_square
 from minzone.solve.cloud import Cloud
 from minzone.solve.model import Region, Subset
 from minzone.solve.search import Outcome, search
@@ -27,8 +28,8 @@ def prove_optimum(work: WorkingSet, best: Solution, domain: Domain, effort: Effo
 
 def diagonal(clouds: Sequence[Cloud]) -> float:
     """Of some points' bounding box: never more than the true one, so no proof is the looser for it."""
-    columns: Floats = np.concatenate([cloud.glimpse.local.T for cloud in clouds], axis=1)
-    return length(columns.max(axis=1) - columns.min(axis=1))
+    glimpses = [cloud.glimpse.local for cloud in clouds]
+    return math.dist(*_native.extent(glimpses[0] if len(clouds) == 1 else np.concatenate(glimpses))[1:])
 
 
 def is_proved(clouds: Sequence[Cloud], value: float, bound: float) -> bool:
@@ -38,4 +39,4 @@ def is_proved(clouds: Sequence[Cloud], value: float, bound: float) -> bool:
 
 def rms_limit(subset: Subset, value: float) -> float:
     """With weighted distances up to `value`, their root mean square under the squared weights is at most this."""
-    return value / float(np.sqrt(np.mean(subset.weights**2))) * (1 + 1e-9) + PROOF_GAP
+    return value / root_mean_square(subset.weights) * (1 + 1e-9) + PROOF_GAP

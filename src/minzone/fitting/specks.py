@@ -2,19 +2,21 @@
 
 import functools
 import inspect
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from minzone import _native
 from minzone.errors import MinzoneError
 from minzone.fitting.result import Fit
 from minzone.geometry.arrays import Floats, in_space
 from minzone.geometry.elements import Cylinder, Element, Line
 from minzone.geometry.frames import axes_about
-from minzone.solve.chunks import Table, as_table, without_row
-from minzone.solve.cloud import spread
+from minzone.solve.chunks import Table, as_table, take, without_row
+from minzone.solve.cloud import Space, spread
 from minzone.solve.tolerances import PROOF_GAP
 
 P = ParamSpec("P")
@@ -24,6 +26,7 @@ ISOLATED = "One isolated point"
 _FEWEST = 20  # among fewer points every contact matters much, and none is the odd one out
 _COMPARED = 256
 _SHARE = 0.3  # of the whole range of deviations: how far a point must stand out from the rest
+_RIDGE = 1e-9 * np.eye(6)  # for the terms that vanish, such as z in the plane
 
 
 def suspect(points: Table, element: Element, contacts: Sequence[int]) -> tuple[int, float] | None:
@@ -33,35 +36,35 @@ def suspect(points: Table, element: Element, contacts: Sequence[int]) -> tuple[i
     """
     if len(points) < _FEWEST or not contacts:
         return None
-    sample = spread(len(points), min(len(points), _COMPARED))
-    rows = np.concatenate([contacts, sample[(sample[:, None] != contacts).all(axis=1)]])
-    chosen, count = np.asarray(points[rows], np.float64), len(contacts)
-    size = float(np.abs(chosen - chosen[-1]).max())
-    deviations, moves = _deviations(element, chosen, size)
-    terms = np.column_stack([moves, np.ones(len(rows))])
-    rest = terms[count:]
-    residuals = deviations - terms @ np.linalg.solve(
-        rest.T @ rest + 1e-9 * np.eye(rest.shape[1]), rest.T @ deviations[count:]
+    sample, count = spread(len(points), min(len(points), _COMPARED)), len(contacts)
+    rows = np.concatenate([contacts, sample[(sample != np.array(contacts)[:, None]).all(axis=0)]])
+    chosen = take(points, rows)
+    space = Space.around(chosen)
+    deviations, terms = _deviations(element, chosen, space)
+    rest = terms[:, count:]
+    residuals = (
+        deviations
+        - np.linalg.solve(rest @ rest.T + _RIDGE[: len(rest), : len(rest)], rest @ deviations[:, count:].T).T @ terms
     )
-    low, high = residuals[count:].min(axis=0), residuals[count:].max(axis=0)
-    beyond = np.maximum(residuals[:count] - high, low - residuals[:count]).max(axis=1)
-    excess = float(beyond.max())
-    if excess < _SHARE * (excess + (high - low).max()) or excess < 100 * PROOF_GAP * size:
+    _, low, high = _native.extent(residuals.T[count:])
+    beyond = [max(*map(operator.sub, own, high), *map(operator.sub, low, own)) for own in residuals.T[:count].tolist()]
+    excess, width = max(beyond), max(map(operator.sub, high, low))
+    if excess < _SHARE * (excess + width) or excess < 100 * PROOF_GAP * space.scale:
         return None
-    return contacts[int(beyond.argmax())], excess
+    return contacts[beyond.index(excess)], excess
 
 
-def _deviations(element: Element, points: Floats, size: float) -> tuple[Floats, Floats]:
-    """Columns of deviations, and columns that span what a small move of the element would add to them."""
-    local, distances = in_space(points - points[-1]) / size, element.distances(points)[:, None]
+def _deviations(element: Element, points: Floats, space: Space) -> tuple[Floats, Floats]:
+    """Rows of deviations, and rows that span what a small move of the element would add to them."""
+    terms = np.ones((6, len(points)))
+    terms[1:4] = space.local(points).T
     if (axis := getattr(element, "direction", getattr(element, "normal", None))) is None:
-        return distances, local
-    local = local @ axes_about(in_space(axis)).T
+        return element.distances(points)[None], terms[:4]
+    terms[1:4] = axes_about(in_space(axis)) @ terms[1:4]
     if isinstance(element, Line):
-        return size * local[:, :2], local[:, 2:]
-    if isinstance(element, Cylinder):
-        return distances, np.column_stack([local, local[:, :2] * local[:, 2:]])
-    return distances, local[:, :2]
+        return space.scale * terms[1:3], terms[::3]
+    terms[4:] = terms[1:3] * terms[3]
+    return element.distances(points)[None], terms if isinstance(element, Cylinder) else terms[:3]
 
 
 def sentence(where: str, what: str, value: float, without: float) -> str:
@@ -78,11 +81,13 @@ def warns_of_specks(function: Callable[P, F]) -> Callable[P, F]:
     @functools.wraps(function)
     def checked(*arguments: P.args, **options: P.kwargs) -> F:
         call: Callable[..., F] = function
-        given = signature.bind(*arguments, **options).arguments
-        given["points"] = points = as_table(given["points"], None)
-        fit = call(**given)
-        if not given.get("prove", True) or not (found := suspect(points, fit.element, fit.contacts)):
+        if not arguments and "points" not in options:
+            return call(**options)  # which raises Python's own error
+        points, others = as_table(arguments[0] if arguments else options.pop("points"), None), arguments[1:]
+        fit = call(points, *others, **options)
+        if not options.get("prove", True) or not (found := suspect(points, fit.element, fit.contacts)):
             return fit
+        given = signature.bind(points, *others, **options).arguments
         row, excess = found
         if given.get("weights") is not None and np.ndim(given["weights"]):
             given["weights"] = np.delete(given["weights"], row)

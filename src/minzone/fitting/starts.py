@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from minzone.fitting.checks import principal_axes
+from minzone.fitting.checks import principal_axes, root_mean_square
 from minzone.fitting.least_squares import FLAT_RADIUS, Squares, refine
 from minzone.fitting.pose import Family, Pose
-from minzone.geometry.arrays import Floats, length
+from minzone.geometry.arrays import Floats, length, squared_lengths
 from minzone.geometry.frames import angle_between, axes_about
 from minzone.solve.cloud import Cloud
 from minzone.solve.tolerances import PROOF_GAP
@@ -23,18 +23,17 @@ _APART = math.radians(12)  # axes closer than this lead to the same fit
 def algebraic(sample: Cloud, family: Family, axes: Floats) -> Pose:
     """Taubin's fit in the given axes, which unlike the simpler ones does not shrink short arcs."""
     view = axes[: family.coordinates]
-    columns = np.empty((1 + len(view), sample.count))
-    columns[1:] = view @ sample.local.T
-    mean = columns[1:].sum(axis=1) / sample.count
-    columns[1:] -= mean[:, None]
-    squares = (columns[1:] ** 2).sum(axis=0)
-    spread = math.sqrt(squares.sum() / sample.count) + 1e-100
-    columns[0] = (squares - spread**2) / (2 * spread)
-    bend, *normal = np.linalg.eigh(columns @ columns.T)[1][:, 0].tolist()
+    seen = sample.local @ view.T
+    mean, deviations, _ = principal_axes(seen)
+    seen -= mean
+    spread = length(deviations) + 1e-100
+    columns = np.empty((sample.count, 1 + len(view)))
+    columns[:, 0], columns[:, 1:] = squared_lengths(seen) / (2 * spread), seen
+    bend, *normal = principal_axes(columns)[2][-1].tolist()
     free = spread / max(abs(bend), spread / (100 * FLAT_RADIUS))
     radius = free if family.radius is None else family.radius
-    inward = -math.copysign(1.0, bend) * np.array(normal)  # about a unit vector on a short arc, 0 on a full one
-    return Pose(axes, (mean + radius * inward) @ view, radius)
+    inward = -math.copysign(radius, bend)  # the normal is about a unit vector on a short arc, and 0 on a full one
+    return Pose(axes, np.dot([m + inward * n for m, n in zip(mean.tolist(), normal, strict=True)], view), radius)
 
 
 def least_squares_start(cloud: Cloud, family: Family, axes: Floats) -> list[Squares]:
@@ -49,7 +48,7 @@ def least_squares_start(cloud: Cloud, family: Family, axes: Floats) -> list[Squa
         view = axes[: family.coordinates]
         deviations = principal_axes(sample.local @ view.T, weights)[1]
         starts = _centres(algebraic(sample, family, axes), family)
-    convincing = _CONVINCING * deviations[-1] * math.sqrt(np.mean(weights**2))
+    convincing = _CONVINCING * deviations[-1] * root_mean_square(weights)
 
     def rank(fit: Squares) -> float:
         """Two rings far apart also lie on a large cylinder across them, which nobody means."""

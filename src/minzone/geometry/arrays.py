@@ -86,6 +86,12 @@ def length(vector: Floats) -> float:
     return math.hypot(*vector.tolist())
 
 
+def squared_lengths(vectors: Floats) -> Floats:
+    """Along the last axis."""
+    squares: Floats = np.einsum("...i,...i->...", vectors, vectors)
+    return squares
+
+
 def unit(vector: Floats) -> Floats:
     return vector / length(vector)
 

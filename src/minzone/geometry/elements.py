@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from minzone.errors import InputError
-from minzone.geometry.arrays import Floats, as_direction, as_numbers, in_space
+from minzone.geometry.arrays import Floats, as_direction, as_numbers, in_space, squared_lengths
 from minzone.geometry.frames import Frame
 from minzone.geometry.record import Record
 
@@ -124,5 +124,5 @@ def _offsets(points: ArrayLike, origin: Floats) -> Floats:
 def _lengths(offsets: Floats, across: Floats | None = None) -> Floats:
     if across is not None:
         offsets = offsets - (offsets @ across)[..., None] * across
-    lengths: Floats = np.sqrt(np.einsum("...i,...i->...", offsets, offsets))
+    lengths: Floats = np.sqrt(squared_lengths(offsets))
     return lengths

@@ -55,7 +55,9 @@ def orientation(part: Part, check: Requirement, surface: Surface) -> Value:
         raise DegenerateError(f"too few points: a plane needs at least 3, and {surface.name} has {len(points)}")
     between_planes = zone_shape(check, surface.feature, system) == "width"
     if nominal is None and between_planes == plane:
-        fit = fit_inclined(points, system.z, math.radians(slope(check, surface.feature, system)), plane, part.prove)
+        fit = fit_inclined(
+            points, system.z, math.radians(slope(check, surface.feature, system)), plane, prove=part.prove
+        )
         rule = ", free to turn about z"
     else:
         direction = system.z if nominal is None else nominal @ system.frame.axes

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from minzone import _native
 from minzone.errors import InputError
 from minzone.geometry.arrays import Floats, Indices, as_numbers, as_points
 
@@ -45,7 +46,7 @@ class Chunks:
                 own = missing[(span.start <= missing) & (missing < span.stop)]
                 return (own - span.start,) if len(own) else None
 
-            self.remember(missing, np.vstack(self.map(_take, within)))
+            self.remember(missing, np.vstack(self.map(take, within)))
         return self._known[np.searchsorted(self._rows, rows)]
 
 
@@ -67,6 +68,14 @@ def as_table(points: Any, dimensions: tuple[int, ...] | None, name: str = "point
     return Chunks(list(points.to_delayed().ravel()), points.chunks[0], points.shape[1], points.dtype, remote=True)
 
 
+def take(table: Table, rows: Indices) -> Floats:
+    if isinstance(table, Chunks):
+        return table[rows]
+    points = np.empty((len(rows), table.shape[1]))
+    _native.gather(table, rows, None, 1.0, points)
+    return points
+
+
 def without_row(table: Table, row: int) -> Chunks:
     """The other points, with no copy."""
     whole = table if isinstance(table, Chunks) else Chunks([table], [len(table)], table.shape[1], table.dtype, False)
@@ -86,7 +95,3 @@ class _Opaque:
 
 def _on_block(function: Callable[..., Any], block: Any, given: _Opaque) -> Any:
     return function(as_numbers(block, "points"), *given.values)
-
-
-def _take(block: NDArray[Any], rows: Indices) -> Floats:
-    return np.asarray(block[rows], np.float64)

@@ -1,16 +1,20 @@
 """The measured points, and the only passes that touch them all."""
 
 import math
+import operator
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from minzone import _native
 from minzone.errors import InputError
 from minzone.geometry.arrays import LARGEST, Floats, Indices, length
 from minzone.solve import passes
-from minzone.solve.chunks import Chunks, Table
+from minzone.solve.chunks import Chunks, Table, take
 from minzone.solve.measure import Kind, Measure, Sweep
+from minzone.solve.model import Subset
 from minzone.solve.passes import Pass
 from minzone.solve.tolerances import EPS
 
@@ -27,19 +31,19 @@ class Space(NamedTuple):
     scale: float
 
     @classmethod
-    def around(cls, points: Floats) -> "Space":
-        columns = points.T.copy()  # NumPy is slow along short rows
-        origin = columns.sum(axis=1) / len(points)
-        columns -= origin[:, None]
-        size = float(np.abs(columns, out=columns).max())
-        return cls(origin, 2.0 ** math.frexp(size)[1] if size > 1 / LARGEST else 1.0)
+    def around(cls, points: NDArray[Any]) -> "Space":
+        """With a coordinate that is not finite or is too large, the scale is NaN."""
+        mean, low, high = _native.extent(points)
+        if not all(abs(number) <= LARGEST for number in (*mean, *low, *high)):
+            return cls(np.array(mean), math.nan)
+        size = max(*map(operator.sub, high, mean), *map(operator.sub, mean, low))
+        return cls(np.array(mean), 2.0 ** math.frexp(size)[1] if size > 1 / LARGEST else 1.0)
 
-    def local(self, points: Floats) -> Floats:
-        """With at least three coordinates, and stored by axis."""
-        columns = np.zeros((max(len(self.origin), 3), len(points)))
-        np.subtract(points.T, self.origin[:, None], out=columns[: len(self.origin)])
-        columns *= 1 / self.scale
-        return columns.T
+    def local(self, points: NDArray[Any], rows: Indices | None = None) -> Floats:
+        """All the points or some rows of them, with at least three coordinates."""
+        local = np.empty((len(points if rows is None else rows), max(len(self.origin), 3)))
+        _native.gather(points, rows, self.origin, self.scale, local)
+        return local
 
     def measured(self, local: Floats) -> Floats:
         return self.origin + self.scale * local[: len(self.origin)]
@@ -79,29 +83,27 @@ class Cloud:
     def _own_space(self) -> Space:
         """Around the sample, which is drawn here so that it is drawn once."""
         rows = spread(self.count, SAMPLE) if self.count > SAMPLE else None
-        points = np.asarray(self.points, np.float64) if rows is None else self.take(rows)
-        if not np.abs(points).max() <= LARGEST:
-            raise self._bad_row()
+        points = np.asarray(self.points) if rows is None else self.take(rows)
         self.space = Space.around(points)
+        if math.isnan(self.space.scale):
+            raise self._bad_row()
         if rows is not None:
             self._sample = self.part(rows, points)
         return self.space
 
     def take(self, rows: Indices) -> Floats:
-        if isinstance(self.points, np.ndarray) and self.points.flags.c_contiguous:  # else `take` copies it all
-            return np.asarray(self.points.take(rows, axis=0), np.float64)
-        return np.asarray(self.points[rows], np.float64)
+        return take(self.points, rows)
+
+    def subset(self, rows: Indices) -> Subset:
+        table = self.points
+        points = self.space.local(table[rows]) if isinstance(table, Chunks) else self.space.local(table, rows)
+        return Subset(points, None if self.weights is None else self.weights[rows] / self.heaviest, rows)
 
     def part(self, rows: Indices, points: Floats | None = None) -> "Cloud":
         """A copy of some points, in the same space."""
-        weights, radii = (None if column is None else column[rows] for column in (self.weights, self.radii))
+        points, weights, radii = self.take(rows) if points is None else points, self.weights, self.radii
         return Cloud(
-            self.take(rows) if points is None else points,
-            weights,
-            radii,
-            name=self.name,
-            whole=self,
-            rows=self.in_whole(rows),
+            points, _pick(weights, rows), _pick(radii, rows), name=self.name, whole=self, rows=self.in_whole(rows)
         )
 
     def joined(self, other: "Cloud") -> "Cloud":
@@ -139,11 +141,11 @@ class Cloud:
     @cached_property
     def local(self) -> Floats:
         """Local coordinates. For samples and other small parts only."""
-        return self.space.local(np.asarray(self.points, np.float64))
+        return self.space.local(np.asarray(self.points))
 
     @property
-    def local_weights(self) -> Floats:
-        return np.ones(self.count) if self.weights is None else self.weights / self.heaviest
+    def local_weights(self) -> Floats | None:
+        return None if self.weights is None else self.weights / self.heaviest
 
     @property
     def centroid(self) -> Floats:
@@ -175,12 +177,18 @@ class Cloud:
         """
         assert not isinstance(self.points, Chunks)
         job = Pass(*self.space, self.heaviest, measure, True)
-        if not (found := passes.outside(self.points, self.weights, job, high, low, most)):
+        if not (found := job.over(self.points, self.weights).outside(high, low, most, job.threads(self.points))):
             self.sweeps += 1
             return None
         rows, points, total, reach = found
         self._passed(total)
-        return self.part(rows, points), reach / self.space.scale
+        return self.part(rows, points), reach
+
+    def values(self, measure: Measure) -> Floats:
+        """Each point's. For samples and other small parts only."""
+        values = np.empty(self.count)
+        Pass(*self.space, self.heaviest, measure, False).over(np.asarray(self.points), self.weights).values(values)
+        return values
 
     def _passed(self, total: list[float]) -> None:
         self.sweeps += 1
@@ -193,7 +201,7 @@ class Cloud:
         self, chunks: Chunks, weights: Floats | None, radii: Floats | None, job: Pass, segments: int
     ) -> tuple[Sweep, list[float]]:
         def arguments(span: slice) -> tuple[Any, ...]:
-            return _slice(weights, span), _slice(radii, span), job, -((span.start - span.stop) * segments // self.count)
+            return _pick(weights, span), _pick(radii, span), job, -((span.start - span.stop) * segments // self.count)
 
         found, own, totals, points = zip(*chunks.map(passes.extreme_points, arguments), strict=True)
         values, rows = np.hstack(found), np.hstack([at + start for at, start in zip(own, chunks.starts, strict=False)])
@@ -205,7 +213,7 @@ class Cloud:
         weights, heaviest = (self.weights, self.heaviest) if weighted else (None, 1.0)
         job = Pass(*self.space, heaviest, measure, self._threaded)
         if isinstance(self.points, Chunks):
-            total = np.sum(self.points.map(passes.gram, lambda span: (_slice(weights, span), job, bias)), axis=0)
+            total = np.sum(self.points.map(passes.gram, lambda span: (_pick(weights, span), job, bias)), axis=0)
         else:
             total = passes.gram(self.points, weights, job, bias)
         self.sweeps += 1
@@ -230,8 +238,8 @@ class Cloud:
         return InputError(f"row {found[0]} of {self.name} {fault}: {found[1]}; rows count from 0")
 
 
-def _slice(column: Floats | None, span: slice) -> Floats | None:
-    return None if column is None else column[span]
+def _pick(column: Floats | None, rows: Indices | slice) -> Floats | None:
+    return None if column is None else column[rows]
 
 
 @lru_cache(32)

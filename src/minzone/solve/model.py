@@ -4,7 +4,7 @@ A problem is: minimise over the parameters x the largest of some smooth *rows*. 
 may be *hard*: constraints that must stay at or below zero, and no part of the objective.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -22,7 +22,7 @@ class Subset(NamedTuple):
     """One cloud's share of the working set: local points, and their rows in the cloud."""
 
     points: Floats
-    weights: Floats
+    weights: Floats | None
     rows: Indices
 
 
@@ -30,7 +30,7 @@ class Term(NamedTuple):
     """The rows weight * (distance - level) of some points (`outer`), and then their negatives (`inner`)."""
 
     points: Floats
-    weights: Floats
+    weights: Floats | None
     section: Floats  # takes a moved point to the coordinates that the distance is measured in
     kind: Kind
     outer: bool
@@ -78,7 +78,7 @@ class Model:
     def owner(self, row: int) -> tuple[int, int] | None:
         """A row's cloud and its point in that cloud's subset, or None for a row of the domain."""
         for group, term in zip(self._groups, self._terms, strict=False):
-            count = len(term.weights)
+            count = len(term.points)
             if row < count * (term.outer + term.inner):
                 return group, row % count
             row -= count * (term.outer + term.inner)
@@ -107,5 +107,5 @@ class Region(NamedTuple):
     """A box of parameters to be searched."""
 
     chart: Chart
-    low: Floats
-    high: Floats
+    low: Iterable[float]
+    high: Iterable[float]

@@ -22,32 +22,20 @@ class Pass(NamedTuple):
     measure: Measure
     threaded: bool
 
+    def over(self, block: NDArray[Any], weights: Floats | None, radii: Floats | None = None) -> _native.Pass:
+        return _native.Pass(block, weights, radii, self.origin, self.scale, self.heaviest, *self.measure)
+
+    def threads(self, block: NDArray[Any], worth_a_thread: int = THREAD_POINTS) -> int:
+        return threads_for(len(block), worth_a_thread) if self.threaded else 1
+
 
 def extremes(
     block: NDArray[Any], weights: Floats | None, radii: Floats | None, job: Pass, segments: int
 ) -> tuple[Sweep, list[float]]:
     """The sweep, and the sum of the points' offsets from the origin."""
-    origin, scale, heaviest, measure, threaded = job
     values, rows = np.empty((2, segments)), np.empty((2, segments), np.int64)
-    threads = threads_for(len(block), THREAD_POINTS) if threaded else 1
-    high, low, total = _native.sweep(block, weights, radii, origin, scale, heaviest, *measure, threads, values, rows)
+    high, low, total = job.over(block, weights, radii).extremes(job.threads(block), values, rows)
     return Sweep(high, low, values, rows), total
-
-
-def outside(
-    block: NDArray[Any], weights: Floats | None, job: Pass, high: float, low: float, most: int
-) -> tuple[Indices, Floats, list[float], float] | None:
-    """The rows and points with values above `high` or below `low`, or None if there are more than `most`.
-
-    With them come the sum of all offsets from the origin, and the longest.
-    """
-    origin, scale, heaviest, measure, _ = job
-    threads = threads_for(len(block), THREAD_POINTS)
-    sieve = _native.Sieve(block, weights, origin, scale, heaviest, *measure, high, low, most, threads)
-    if (count := sieve.count()) > most:
-        return None
-    rows, points = np.empty(count, np.int64), np.empty((count, block.shape[1]))
-    return rows, points, *sieve.copy(rows, points)
 
 
 def extreme_points(block: NDArray[Any], *arguments: Any) -> tuple[Floats, Indices, list[float], NDArray[Any]]:
@@ -58,8 +46,7 @@ def extreme_points(block: NDArray[Any], *arguments: Any) -> tuple[Floats, Indice
 
 def gram(block: NDArray[Any], weights: Floats | None, job: Pass, bias: float) -> Floats:
     parts = np.empty((min(1 + len(block) // 8192, 1024), 6, 6))
-    threads = threads_for(len(block), THREAD_POINTS // 4) if job.threaded else 1
-    _native.gram(block, weights, job.origin, job.scale, *job.measure[:3], bias, threads, parts)
+    job.over(block, weights).gram(bias, job.threads(block, THREAD_POINTS // 4), parts)
     total: Floats = parts[0] if len(parts) == 1 else parts.sum(axis=0)
     return total
 

@@ -15,7 +15,7 @@ from minzone.solve.tolerances import ROUNDING
 
 _DIRECT = 8 * SAMPLE  # sweeping up to this many points costs less than keeping a pool
 _SEGMENTS = 64  # a pool offers the extremes of this many runs of its points
-_DEPTH = 12  # for each coordinate: a sweep keeps the points that outdo all but this many of the sample
+_DEPTH = 6  # for each coordinate: a sweep keeps the points that outdo all but this many of the sample
 _MOST_KEPT = 200_000  # bounds the memory
 _TIED = 100 * ROUNDING  # a thinner layer of points could not vouch for the rest
 
@@ -59,7 +59,7 @@ class Pool:
         cloud = self.cloud
         if self._part is cloud or (self._rest and self._rest.stays_within(measure, own)):
             return own
-        if (band := self._band(measure, own)) and (found := cloud.outside(measure, *band, self._most)):
+        if (band := self._band(measure)) and (found := cloud.outside(measure, *band, self._most)):
             self._part, reach = found
             self._rest = _Rest(measure, *band, reach)
             if self._part.count and self._rest.stays_within(measure, own := self.sweep(measure)):
@@ -72,7 +72,7 @@ class Pool:
     def _most(self) -> int:
         return min(_MOST_KEPT, self.cloud.count // 8)
 
-    def _band(self, measure: Measure, own: Sweep) -> tuple[float, float] | None:
+    def _band(self, measure: Measure) -> tuple[float, float] | None:
         """The optimum of a sample is off by about the depth of a few of its points: the band's limits lie deeper.
 
         There is none where the points tie, as perfect ones do.
@@ -81,7 +81,7 @@ class Pool:
         depth = min(_DEPTH * cloud.points.shape[1], self._most * SAMPLE // (4 * cloud.count))
         if not self._in_memory or measure.kind == Kind.BENT or depth < 2:
             return None
-        sample = own if self._part is cloud.sample else cloud.sample.sweep(measure, segments=_SEGMENTS)
-        highs, lows = sample.values.tolist()
-        high, low = sorted(highs)[-depth], sorted(lows)[depth - 1]
-        return (high, low) if min(sample.high - high, low - sample.low) > _TIED else None
+        values = cloud.sample.values(measure)
+        values.sort()
+        low, high = values.item(depth), values.item(-1 - depth)
+        return (high, low) if min(values.item(-1) - high, low - values.item(0)) > _TIED else None

@@ -87,6 +87,8 @@ class _Descent:
                 share = self._line_search(step, gain)
                 if share == 0 and (self.damping > 1e12 or (curved and gain < 100 * self.noise)):
                     break
+                if share == 1 and vertex and self._arrived(step, expected):
+                    break
                 self.damping = max(self.damping / 10, _LEAST_DAMPING) if share == 1 else self._firmer(step, gain)
                 curved = share < 1 or not vertex
             elif not vertex and not (curved and (relaxed or self.damping == _LEAST_DAMPING)):
@@ -103,6 +105,11 @@ class _Descent:
 
     def _merit(self, at: _native.Linearised) -> float:
         return at.value + self.penalty * at.violation
+
+    def _arrived(self, step: Floats, expected: float) -> bool:
+        """Whether Newton's step to a vertex was too short for the rows to bend along it by any rounding."""
+        now = self._merit(self.here)
+        return now <= expected + self.noise and length(step) ** 2 <= self.noise * min(now - self.model.floor, 1) / 8
 
     def _firmer(self, step: Floats, gain: float) -> float:
         """Damping under which a step like the one that failed would be about half as long."""

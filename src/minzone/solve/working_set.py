@@ -17,6 +17,7 @@ from minzone.solve.tolerances import NOISE
 _WHOLE = 128  # up to this many points, all are in the working set from the start
 _SPREAD = 24  # points from all over each cloud, which keep a candidate from straying
 _STRAYED = 0.01  # too few points may have led a candidate this far from its start into another basin
+_AHEAD = 1  # the next solution moves by about the worst excess, so points this many of those inside join too
 _KEPT = 12  # of each side's worst points, when the set is pruned
 
 
@@ -41,9 +42,10 @@ class WorkingSet:
         self.subsets = [
             Subset(cloud.local, cloud.local_weights, np.arange(cloud.count))
             if self._complete
-            else _subset(cloud, _scattered(cloud))
+            else cloud.subset(_scattered(cloud))
             for cloud in clouds
         ]
+        self._known: list[set[int]] = [set() for _ in clouds]  # the rows that were added as violators
 
     def model(self, chart: Chart) -> Model:
         if chart not in self._models:
@@ -81,9 +83,11 @@ class WorkingSet:
         if self._complete:
             return
         for group, (cloud, probe, sweep) in enumerate(zip(self.clouds, best.probes, best.sweeps, strict=True)):
-            contacts = np.array([row for owner, row in best.contacts if owner == group], np.int64)
-            worst = [rows[values.argsort()[-_KEPT:]] for values, rows in _sides(probe, sweep)]
-            self.subsets[group] = _subset(cloud, np.concatenate([_scattered(cloud), contacts, *worst]))
+            contacts = [row for owner, row in best.contacts if owner == group]
+            highs, lows = np.take_along_axis(sweep.rows, sweep.values.argsort(), axis=1).tolist()
+            worst = {*contacts, *highs[-_KEPT:] * probe.outer, *lows[:_KEPT] * probe.inner}
+            self._known[group] = worst
+            self.subsets[group] = cloud.subset(np.array([*_scattered(cloud).tolist(), *sorted(worst)]))
         self._models.clear()
 
     def _look(self, probes: Sequence[Probe]) -> list[Sweep]:
@@ -94,16 +98,17 @@ class WorkingSet:
         grown = False
         for group, (probe, sweep) in enumerate(zip(probes, sweeps, strict=True)):
             limit = (0.0 if probe.hard and value > -math.inf else value) + slack
-            if not ((probe.outer and sweep.high > limit) or (probe.inner and -sweep.low > limit)):
+            excess = max(sweep.high if probe.outer else -math.inf, -sweep.low if probe.inner else -math.inf) - limit
+            if not excess > 0:
                 continue
-            known, added = self.subsets[group].rows, []
-            for values, rows in _sides(probe, sweep):
-                worst = values.argmax()
-                # If the set holds the worst already, the excess is only rounding.
-                if values[worst] > limit and (value == -math.inf or rows[worst] not in known):
-                    added.append(rows[values > limit])
-            if added:
-                self.subsets[group], grown = _subset(self.clouds[group], np.concatenate([known, *added])), True
+            limit -= _AHEAD * excess
+            rows = sweep.rows[0][sweep.values[0] > limit].tolist() if probe.outer else []
+            rows += sweep.rows[1][sweep.values[1] < -limit].tolist() if probe.inner else []
+            # A point that is in the set already can exceed only by rounding.
+            if new := set(rows) - self._known[group]:
+                self._known[group] |= new
+                joined = np.concatenate([self.subsets[group].rows, np.fromiter(new, np.int64)])
+                self.subsets[group], grown = self.clouds[group].subset(joined), True
                 self._models.clear()
         return grown
 
@@ -122,14 +127,3 @@ def _scattered(cloud: Cloud) -> Indices:
     sample = cloud.sample
     rows = spread(sample.count, min(sample.count, _SPREAD))
     return rows if sample is cloud else sample.in_whole(rows)
-
-
-def _subset(cloud: Cloud, rows: Indices) -> Subset:
-    weights = np.ones(len(rows)) if cloud.weights is None else cloud.weights[rows] / cloud.heaviest
-    return Subset(cloud.space.local(cloud.take(rows)), weights, rows)
-
-
-def _sides(probe: Probe, sweep: Sweep) -> list[tuple[Floats, Indices]]:
-    """The values and places of the rows that a sweep found."""
-    sides = [(sweep.values[0], sweep.rows[0])] if probe.outer else []
-    return [*sides, (-sweep.values[1], sweep.rows[1])] if probe.inner else sides

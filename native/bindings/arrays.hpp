@@ -1,4 +1,4 @@
-// NumPy's arrays as the bindings take them. Python owns every one, and results are written in place.
+// NumPy's arrays as the bindings take them. Results are written into arrays that Python made, unless their size is unknown.
 #pragma once
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -9,9 +9,10 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "motion.hpp"
+#include "../motion.hpp"
 
 namespace nb = nanobind;
+using namespace nb::literals;
 using Table = nb::ndarray<nb::ro, nb::ndim<2>, nb::device::cpu>;
 using Grid = nb::ndarray<const double, nb::ndim<2>, nb::device::cpu>;
 using Strided = nb::ndarray<const double, nb::ndim<1>, nb::device::cpu>;
@@ -29,6 +30,12 @@ inline Points view(const Table& points, const Strided& weights = {}, const Strid
     const bool single = points.dtype() == nb::dtype<float>();
     require(single || points.dtype() == nb::dtype<double>(), "points must be float32 or float64");
     return {points.data(), single, points.stride(0), points.stride(1), int(points.shape(1)), column(weights), column(radii)};
+}
+
+template <class T>
+nb::ndarray<nb::numpy, T> new_array(std::initializer_list<std::size_t> shape, std::size_t size) {
+    T* data = new T[size + 1];
+    return {data, shape, nb::capsule(data, [](void* own) noexcept { delete[] static_cast<T*>(own); })};
 }
 
 // Up to three rows of four, filled up with zeros.

@@ -1,0 +1,58 @@
+// Loops over a sample or another small set of points.
+#pragma once
+#include "../principal.hpp"
+#include "../sweep.hpp"
+#include "arrays.hpp"
+
+// Some rows of a table, or all, as (point - origin) / scale. `out` may have further columns, which get zeros.
+inline void gather(Table table, nb::ndarray<const Index, nb::ndim<1>, nb::device::cpu> rows, In origin, double scale, Out<> out) {
+    const Points points = view(table);
+    const Index count = out.shape(0), size = out.shape(1);
+    const auto row = [&](Index i) { return rows.is_valid() ? rows(i) : i; };
+    for (Index i = 0; i < count; ++i) require(0 <= row(i) && row(i) < Index(table.shape(0)), "no such row");
+    for (Index i = 0; i < count; ++i) {
+        if (i + 16 < count) __builtin_prefetch(address(points, row(i + 16), 0));
+        for (int c = 0; c < size; ++c)
+            out.data()[i * size + c] = c >= points.dimension ? 0 : (coordinate(points, row(i), c) - (origin.is_valid() ? origin.data()[c] : 0)) * (1 / scale);
+    }
+}
+
+// The mean, lowest and highest of each coordinate. The mean is not a number if any is not.
+inline auto extent(Table table) {
+    const Points points = view(table);
+    const Index count = table.shape(0);
+    std::vector<double> mean, low, high;
+    for (int c = 0; c < points.dimension; ++c) {
+        double sum = 0, least = INFINITE, most = -INFINITE;
+        for (Index row = 0; row < count; ++row) {
+            const double number = coordinate(points, row, c);
+            sum += number - coordinate(points, 0, c), least = std::min(least, number), most = std::max(most, number);
+        }
+        mean.push_back(coordinate(points, 0, c) + sum / count), low.push_back(least), high.push_back(most);
+    }
+    return std::make_tuple(mean, low, high);
+}
+
+// Under the squared weights. `out` takes the mean, the standard deviations and the axes, as its rows.
+inline void principal_axes(Grid points, Strided weights, Out<> out) {
+    const std::size_t count = points.shape(0), size = points.shape(1);
+    require(size <= MOST && out.size() == (size + 2) * size, "too many coordinates");
+    std::vector<double> columns(count * size), shares(count, 1.0);
+    for (std::size_t i = 0; weights.is_valid() && i < count; ++i) shares[i] = weights(i);
+    const double scale = 1 / std::sqrt(std::transform_reduce(shares.begin(), shares.end(), shares.begin(), 0.0));
+    for (double& share : shares) share *= scale;
+    for (std::size_t c = 0; c < size; ++c) {
+        double* column = &columns[c * count];
+        for (std::size_t i = 0; i < count; ++i) column[i] = (points(i, c) - points(0, c)) * shares[i];
+        const double mean = std::transform_reduce(shares.begin(), shares.end(), column, 0.0);
+        for (std::size_t i = 0; i < count; ++i) column[i] -= mean * shares[i];
+        out.data()[c] = points(0, c) + mean;
+    }
+    orthogonalise(columns.data(), count, size, out.data() + size, out.data() + 2 * size);
+}
+
+inline void bind_samples(nb::module_& m) {
+    m.def("gather", gather, "points"_a, "rows"_a.none(), "origin"_a.none(), "scale"_a, "out"_a);
+    m.def("extent", extent);
+    m.def("principal_axes", principal_axes, "points"_a, "weights"_a.none(), "out"_a);
+}

@@ -1,0 +1,129 @@
+// Motions and models, and the LP and QP on their rows.
+#pragma once
+#include "../lp.hpp"
+#include "../parallel.hpp"
+#include "../qp.hpp"
+#include "arrays.hpp"
+
+inline void make_motion(Motion* motion, Grid axes, Strided origin, std::vector<std::pair<std::array<double, 3>, bool>> steps) {
+    require(steps.size() < MOST && origin.size() == 3, "a motion takes a point in space and at most seven steps");
+    new (motion) Motion{padded(axes), {}};
+    for (int r = 0; r < 3; ++r)
+        for (int c = 0; c < 3; ++c) motion->base[4 * r + 3] -= motion->base[4 * r + c] * origin(c);
+    for (const auto& [along, turns] : steps) motion->steps.push_back({along, turns});
+}
+
+// For each x, the first few of its matrix and that matrix's derivatives. Further parameters in x are ignored.
+inline void matrices(const Motion& motion, In x, Index batch, Out<> out) {
+    const Index each = x.size() / batch, wanted = out.size() / batch / 12;
+    require(each >= motion.size() && wanted <= motion.size() + 1, "the arrays do not suit the motion");
+    Matrix found[MOST];
+    for (Index i = 0; i < batch; ++i) {
+        motion.matrices(x.data() + i * each, found);
+        for (Index k = 0; k < wanted; ++k) std::copy(found[k].begin(), found[k].end(), out.data() + 12 * (i * wanted + k));
+    }
+}
+
+using GivenTerm = std::tuple<Grid, std::optional<Strided>, Grid, int, bool, bool, std::optional<double>, bool, bool>;
+
+inline void make_model(Model* model, const Motion& motion, std::vector<GivenTerm> given, double rounding) {
+    std::vector<Term> terms;
+    for (const auto& [points, weights, section, kind, outer, inner, level, hard, at_infinity] : given) {
+        const std::size_t count = points.shape(0);
+        require(points.shape(1) == 3 && (!weights || weights->size() == count), "a term takes points in space, with a weight each");
+        Term term{std::vector<double>(3 * count), std::vector<double>(count), padded(section), Kind(kind), outer, inner, level, hard, at_infinity};
+        for (std::size_t i = 0; i < count; ++i) {
+            for (int c = 0; c < 3; ++c) term.points[c * count + i] = points(i, c);
+            term.weights[i] = weights ? (*weights)(i) : 1;
+        }
+        terms.push_back(std::move(term));
+    }
+    Model made(motion, std::move(terms), rounding);
+    require(made.size < MOST, "too many parameters");
+    new (model) Model(std::move(made));
+}
+
+inline void rows(const Model& model, In x, In half, In points, int threads, Out<> values, Out<> slopes) {
+    const Index batch = x.shape(0), each = points.is_valid() ? points.size() / std::max<Index>(batch, 1) : 0;
+    require(Index(x.size()) == batch * model.size && (!half.is_valid() || half.size() == x.size()), "x does not suit the model");
+    require(!each || each >= 3 * model.first_count(), "the points do not suit the model");
+    nb::gil_scoped_release release;
+    parallel_for(batch, threads, [&](Index i) {
+        model.rows(x.data() + i * model.size, half.is_valid() ? half.data() + i * model.size : nullptr,
+                   each ? points.data() + i * each : nullptr, values.data() + i * model.count,
+                   slopes.data() + i * model.size * model.count);
+    });
+}
+
+inline void quadratic_steps(In values, In slopes, int hard, In hessian, int threads, Out<> steps, Out<> multipliers, Out<bool> feasible) {
+    const int size = slopes.shape(1), count = slopes.shape(2);
+    require(size < MOST, "too many parameters");
+    nb::gil_scoped_release release;
+    parallel_for(values.shape(0), threads, [&](Index i) {
+        const std::vector<double> own = levelled({values.data() + i * count, nullptr, size, count, hard});
+        const Rows rows{own.data(), slopes.data() + i * size * count, size, count, hard};
+        StepProgram program(rows, hessian.data());
+        feasible.data()[i] = program.solve();
+        std::copy_n(program.z.begin(), size, steps.data() + i * size), std::fill_n(multipliers.data() + i * count, count, 0.0);
+        for (int k = 0; k < program.held; ++k) multipliers.data()[i * count + program.active[k]] = std::max(0.0, program.multiplier[k]);
+    });
+}
+
+// A model's rows at one x, kept here so that a step of the descent passes only a few numbers.
+struct Linearised {
+    std::vector<double> numbers;
+    Rows rows;
+    double value, violation;
+
+    Linearised(const Model& model, In x) : numbers((1 + model.size) * model.count) {
+        require(int(x.size()) == model.size, "x does not suit the model");
+        rows = model.rows(x.data(), nullptr, nullptr, numbers.data(), numbers.data() + model.count);
+        std::tie(value, violation) = standing(rows.value, rows.count, rows.hard);
+    }
+
+    // The QP's step, whether its constraints were met, its active rows and their multipliers, and what it predicts.
+    auto step(In hessian, double damping, std::vector<int> likely, double least) const {
+        double curvature[MOST * MOST] = {};
+        if (hessian.is_valid()) std::copy_n(hessian.data(), rows.steps * rows.steps, curvature);
+        for (int k = 0; k < rows.steps; ++k) curvature[k * rows.steps + k] += damping;
+        for (int row : likely) require(0 <= row && row < rows.count, "no such row");
+        const std::vector<double> own = levelled(rows);
+        const Rows level{own.data(), rows.slope, rows.steps, rows.count, rows.hard};
+        StepProgram program(level, curvature);
+        const bool feasible = program.solve(likely);
+        std::vector<int> active;
+        std::vector<double> multipliers;
+        for (int k = 0; k < program.held; ++k)
+            if (program.multiplier[k] > least) active.push_back(program.active[k]), multipliers.push_back(program.multiplier[k]);
+        return std::make_tuple(std::vector<double>(program.z.begin(), program.z.begin() + rows.steps), feasible, active,
+                               multipliers, standing(predicted(rows, program.z).data(), rows.count, rows.hard));
+    }
+};
+
+// A box is a row of its lows, its highs and its bound. Returns how many were bounded, counting each time.
+inline Index narrow_boxes(const Model& model, int most, double enough, double cutoff, int threads, Out<> boxes, Out<> points) {
+    const int size = model.size;
+    require(int(boxes.shape(1)) == 2 * size + 1, "the boxes do not suit the model");
+    nb::gil_scoped_release release;
+    std::atomic<Index> times{0};
+    parallel_for(boxes.shape(0), threads, [&](Index i) {
+        double* box = boxes.data() + i * (2 * size + 1);
+        times += narrow(model, most, enough, cutoff, box[2 * size], box, box + size, points.data() + i * size);
+    });
+    return times;
+}
+
+inline void bind_solver(nb::module_& m) {
+    nb::class_<Motion>(m, "Motion").def("__init__", make_motion).def("matrices", matrices);
+    nb::class_<Model>(m, "Model")
+        .def("__init__", make_model)
+        .def("rows", rows, "x"_a, "half"_a.none(), "points"_a.none(), "threads"_a, "values"_a, "slopes"_a)
+        .def("narrow_boxes", narrow_boxes)
+        .def("sizes", [](const Model& own) { return std::make_tuple(own.size, own.linear, own.count, own.hard, own.magnitude); });
+    nb::class_<Linearised>(m, "Linearised")
+        .def(nb::init<const Model&, In>())
+        .def_ro("value", &Linearised::value)
+        .def_ro("violation", &Linearised::violation)
+        .def("step", &Linearised::step, "hessian"_a.none(), "damping"_a, "likely"_a, "least"_a);
+    m.def("quadratic_steps", quadratic_steps);
+}
