@@ -8,57 +8,71 @@ class Enclosure {
   public:
     std::array<double, 3> origin{};  // the support's coordinates count from here
     Support support;
-    Extremes whole;  // of the distances from the support's centre
+    double bound = 0, high = 0, low = 0;  // no ball is smaller; the extreme distances from the support's centre
     int steps = 0, sweeps = 0;
 
     Enclosure(const Points& points, Index count, int threads) : support(points.dimension), points(points) {
         for (int c = 0; c < points.dimension; ++c) origin[c] = coordinate(points, 0, c);
         admit(0);
-        if (count <= DIRECT) {
-            while (++sweeps, outside(whole = sweep(points, count, 1, 1).whole)) admit(whole.index[0]);
-            return;
-        }
-        // A sample and the extremes of each sweep form a pool, which a ball must hold before it earns a sweep.
-        const Index segments = std::min<Index>(count / 512, 4096), first = std::max<Index>(segments, 256);
+        if (count > DIRECT) enclose_many(count, threads);
+        else enclose_few(points, count, nullptr), sweeps = steps;
+    }
+
+    // Whether the ball holds every point to rounding. Bad numbers and stalls among nearly dependent points do not.
+    bool settled() const { return high <= bound * (1 + 16 * EPS); }
+
+  private:
+    static constexpr Index DIRECT = 2048;  // points: sweeping so few costs less than keeping a pool
+    static constexpr int MOST_STEPS = 200;
+    const Points& points;
+    Matrix matrix{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
+    const Measure measure{origin.data(), matrix.data(), radial, 0, 0};
+
+    void admit(Index row) {
+        support.admit(row, 0, [&](int c) { return coordinate(points, row, c) - origin[c]; });
+        for (int c = 0; c < points.dimension; ++c) matrix[4 * c + 3] = -support.centre[c];
+        bound = support.spread(), ++steps;
+    }
+
+    // Notes what a sweep found, and returns whether another step is due.
+    bool outside(const Extremes& found) {
+        high = std::isfinite(found.sum[0] + found.sum[1] + found.sum[2]) ? found.value[0] : NAN, low = found.value[1];
+        return std::isfinite(high) && !settled() && steps < MOST_STEPS;
+    }
+
+    void enclose_few(const Points& some, Index count, const Index* rows) {
+        for (Extremes found; outside(found = kernels->extremes(some, measure, 0, count));)
+            admit(rows ? rows[found.index[0]] : found.index[0]);
+    }
+
+    // A sample and the extremes of each sweep form a pool, which a ball must hold before it earns a sweep.
+    void enclose_many(Index count, int threads) {
+        const Index size = std::min<Index>(count / 256, 16384), sample = std::min<Index>(count / 32, 8192);
         std::vector<Index> rows;
         std::vector<double> pool;
+        rows.reserve(sample + 2 * size), pool.reserve(3 * rows.capacity());
         const auto add = [&](Index row) {
             rows.push_back(row);
             for (int c = 0; c < points.dimension; ++c) pool.push_back(coordinate(points, row, c));
         };
-        for (Index i = 0; i < first; ++i) add(i * count / first);
-        for (;;) {
-            const Points pooled{pool.data(), false, points.dimension, 1, points.dimension, {}, {}};
-            for (Extremes own; outside(own = sweep(pooled, rows.size(), 1, 1).whole);) admit(rows[own.index[0]]);
-            const Sweep found = sweep(points, count, segments, threads);
-            if (++sweeps, !outside(whole = found.whole)) return;
-            admit(whole.index[0]);
-            for (const Extremes& each : found.segments) add(each.index[0]);
+        for (Index i = 0, run = count / sample; i < sample; ++i) add(i * run + i % 7);
+        std::vector<Extremes> segments(size, {{INFINITE, -INFINITE}, {}, {}});
+        std::vector<char> swept(size);
+        for (std::array<double, 3> before{};;) {
+            enclose_few({pool.data(), false, points.dimension, 1, points.dimension, {}, {}}, rows.size(), rows.data());
+            // A segment's extremes have moved no further than the centre. Most cannot have passed the pool's.
+            const std::array<double, 3> now{matrix[3], matrix[7], matrix[11]};
+            const double moved = std::hypot(now[0] - before[0], now[1] - before[1], now[2] - before[2]) + 32 * EPS * bound;
+            for_segments(count, size, threads, [&](Index i, Index begin, Index end) {
+                Extremes& own = segments[i];
+                own.value[0] += moved, own.value[1] -= moved;
+                if ((swept[i] = !(own.value[0] < high && own.value[1] > low))) own = kernels->extremes(points, measure, begin, end);
+            });
+            const Extremes whole = merged(segments);
+            if (++sweeps, before = now, !outside(whole)) return;
+            admit(whole.index[0]), add(whole.index[1]);
+            for (Index i = 0; i < size; ++i)
+                if (swept[i]) add(segments[i].index[0]);
         }
-    }
-
-    // Whether the ball holds every point to rounding. Bad numbers and stalls among nearly dependent points end here.
-    bool settled() const { return finite(whole) && whole.value[0] <= support.spread() * (1 + 16 * EPS); }
-
-  private:
-    static constexpr Index DIRECT = 4096;  // points: sweeping so few costs less than keeping a pool
-    static constexpr int MOST_STEPS = 200;
-    const Points& points;
-
-    static bool finite(const Extremes& found) { return std::isfinite(found.sum[0] + found.sum[1] + found.sum[2] + found.value[0]); }
-
-    void admit(Index row) {
-        ++steps;
-        support.admit(row, 0, [&](int c) { return coordinate(points, row, c) - origin[c]; });
-    }
-
-    bool outside(const Extremes& found) const {
-        return steps < MOST_STEPS && finite(found) && found.value[0] > support.spread() * (1 + 16 * EPS);
-    }
-
-    Sweep sweep(const Points& some, Index count, Index segments, int threads) const {
-        double matrix[12] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
-        for (int c = 0; c < points.dimension; ++c) matrix[4 * c + 3] = -support.centre[c];
-        return {some, count, {origin.data(), matrix, radial, 0, 0}, segments, threads};
     }
 };

@@ -34,8 +34,7 @@ auto enclose(Table table, int threads) {
     const Enclosure found(points, table.shape(0), threads);
     std::vector<double> centre = found.support.centre;
     for (int c = 0; c < points.dimension; ++c) centre[c] += found.origin[c];
-    const auto result = std::make_tuple(centre, found.whole.value[0], found.whole.value[1], found.support.rows,
-                                        found.support.spread(), found.steps, found.sweeps);
+    const auto result = std::make_tuple(centre, found.high, found.low, found.support.rows, found.bound, found.steps, found.sweeps);
     return found.settled() ? std::optional(result) : std::nullopt;
 }
 

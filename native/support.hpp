@@ -9,7 +9,11 @@ class Support {
     std::vector<double> centre, weight;
     std::vector<Index> rows;
 
-    explicit Support(int dimension) : centre(dimension), dimension(dimension) {}
+    explicit Support(int dimension) : centre(dimension), dimension(dimension) {
+        const int most = std::min(dimension, 3) + 2;  // growing them one by one would take longer than a small ball
+        for (auto* numbers : {&weight, &powers, &target, &points, &q, &r}) numbers->reserve(most * most);
+        rows.reserve(most);
+    }
 
     // Takes in a point, whose coordinate c is point(c). Then Wolfe's inner loop drops points until the best
     // centre lies in their convex hull.

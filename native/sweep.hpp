@@ -1,7 +1,5 @@
 // Passes over all the points, in segments that threads share out.
 #pragma once
-#include <numeric>
-
 #include "parallel.hpp"
 #include "rows.hpp"
 
@@ -23,24 +21,15 @@ void for_segments(Index count, Index segments, int threads, Body body) {
     parallel_for(segments, threads, [&](Index i) { body(i, edge(i), edge(i + 1)); });
 }
 
-// The extremes of each segment, and of the whole.
-struct Sweep {
-    std::vector<Extremes> segments;
-    Extremes whole;
-
-    Sweep(const Points& points, Index count, const Measure& measure, Index parts, int threads) : segments(parts) {
-        for_segments(count, parts, threads, [&](Index i, Index begin, Index end) {
-            segments[i] = kernels->extremes(points, measure, begin, end);
-        });
-        whole = segments[0];
-        for (Index i = 1; i < parts; ++i) {
-            const Extremes& next = segments[i];
-            if (next.value[0] > whole.value[0]) whole.value[0] = next.value[0], whole.index[0] = next.index[0];
-            if (next.value[1] < whole.value[1]) whole.value[1] = next.value[1], whole.index[1] = next.index[1];
-            for (int c = 0; c < 3; ++c) whole.sum[c] += next.sum[c];
-        }
+inline Extremes merged(const std::vector<Extremes>& segments) {
+    Extremes whole = segments[0];
+    for (auto next = segments.begin() + 1; next != segments.end(); ++next) {
+        if (next->value[0] > whole.value[0]) whole.value[0] = next->value[0], whole.index[0] = next->index[0];
+        if (next->value[1] < whole.value[1]) whole.value[1] = next->value[1], whole.index[1] = next->index[1];
+        for (int c = 0; c < 3; ++c) whole.sum[c] += next->sum[c];
     }
-};
+    return whole;
+}
 
 // The points whose values lie outside a band, in their order, in up to three dimensions.
 // The pass gives up once there are more than `most`.

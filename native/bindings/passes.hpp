@@ -19,13 +19,15 @@ class Pass {
     auto extremes(int threads, Out<> values, Out<Index> rows) const {
         const Index segments = values.shape(1);
         nb::gil_scoped_release release;
-        const Sweep found(points, count, measure, segments, threads);
+        std::vector<Extremes> found(segments);
+        for_segments(count, segments, threads, [&](Index i, Index begin, Index end) { found[i] = kernels->extremes(points, measure, begin, end); });
+        const Extremes whole = merged(found);
         for (int side = 0; side < 2; ++side)
             for (Index i = 0; i < segments; ++i) {
-                values.data()[side * segments + i] = found.segments[i].value[side] / unit;
-                rows.data()[side * segments + i] = found.segments[i].index[side];
+                values.data()[side * segments + i] = found[i].value[side] / unit;
+                rows.data()[side * segments + i] = found[i].index[side];
             }
-        return std::make_tuple(found.whole.value[0] / unit, found.whole.value[1] / unit, listed(found.whole.sum));
+        return std::make_tuple(whole.value[0] / unit, whole.value[1] / unit, listed(whole.sum));
     }
 
     void values(Out<> out) const {

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minzone.fitting.chart import CIRCUMSCRIBED, INSCRIBED, ZONE, ElementChart, Rule, Tether
+from minzone.fitting.chart import CIRCUMSCRIBED, INSCRIBED, ElementChart, Rule, Tether
 from minzone.fitting.checks import principal_axes
 from minzone.fitting.minimax import rms_limit
 from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion, Step
@@ -35,7 +35,7 @@ class Atlas(NamedTuple):
     @property
     def rule(self) -> Rule:
         if self.criterion == "mz":
-            return CIRCUMSCRIBED if self.family.radius == 0 else ZONE._replace(level=self.family.radius)
+            return CIRCUMSCRIBED if self.family.radius == 0 else Rule(True, True, self.family.radius)
         return CIRCUMSCRIBED if self.criterion == "mc" else INSCRIBED
 
     def start(self, pose: Pose) -> tuple[ElementChart, Floats]:

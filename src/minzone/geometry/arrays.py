@@ -13,10 +13,13 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 LARGEST = 1e100  # beyond this, squares and their sums could overflow
+_DOUBLE = np.dtype(np.float64)
 
 
 def as_numbers(values: object, name: str) -> NDArray[Any]:
     """A float32 or float64 array, not copied where the input is one. A data frame gives its coordinates."""
+    if type(values) is np.ndarray and values.dtype is _DOUBLE and values.flags.aligned:
+        return values
     if is_frame(values):
         values = coordinates(values, name)
     if type(values) is not np.ndarray and np.any(getattr(values, "_mask", False)):

@@ -10,7 +10,7 @@ from minzone.geometry.arrays import LARGEST, Floats, Indices
 from minzone.solve.measure import Measure, Sweep
 from minzone.solve.threads import threads_for
 
-THREAD_POINTS = 50_000  # fewer do not repay starting a thread
+THREAD_POINTS = 100_000  # fewer do not repay starting a thread
 
 
 class Pass(NamedTuple):
@@ -46,7 +46,7 @@ def extreme_points(block: NDArray[Any], *arguments: Any) -> tuple[Floats, Indice
 
 def gram(block: NDArray[Any], weights: Floats | None, job: Pass, bias: float) -> Floats:
     parts = np.empty((min(1 + len(block) // 8192, 1024), 6, 6))
-    job.over(block, weights).gram(bias, job.threads(block, THREAD_POINTS // 4), parts)
+    job.over(block, weights).gram(bias, job.threads(block, THREAD_POINTS // 8), parts)
     total: Floats = parts[0] if len(parts) == 1 else parts.sum(axis=0)
     return total
 

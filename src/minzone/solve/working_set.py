@@ -17,7 +17,6 @@ from minzone.solve.tolerances import NOISE
 _WHOLE = 128  # up to this many points, all are in the working set from the start
 _SPREAD = 24  # points from all over each cloud, which keep a candidate from straying
 _STRAYED = 0.01  # too few points may have led a candidate this far from its start into another basin
-_AHEAD = 1  # the next solution moves by about the worst excess, so points this many of those inside join too
 _KEPT = 12  # of each side's worst points, when the set is pruned
 
 
@@ -45,7 +44,6 @@ class WorkingSet:
             else cloud.subset(_scattered(cloud))
             for cloud in clouds
         ]
-        self._known: list[set[int]] = [set() for _ in clouds]  # the rows that were added as violators
 
     def model(self, chart: Chart) -> Model:
         if chart not in self._models:
@@ -85,31 +83,31 @@ class WorkingSet:
         for group, (cloud, probe, sweep) in enumerate(zip(self.clouds, best.probes, best.sweeps, strict=True)):
             contacts = [row for owner, row in best.contacts if owner == group]
             highs, lows = np.take_along_axis(sweep.rows, sweep.values.argsort(), axis=1).tolist()
-            worst = {*contacts, *highs[-_KEPT:] * probe.outer, *lows[:_KEPT] * probe.inner}
-            self._known[group] = worst
-            self.subsets[group] = cloud.subset(np.array([*_scattered(cloud).tolist(), *sorted(worst)]))
+            kept = {*_scattered(cloud).tolist(), *contacts, *highs[-_KEPT:] * probe.outer, *lows[:_KEPT] * probe.inner}
+            self.subsets[group] = cloud.subset(np.array(sorted(kept)))
         self._models.clear()
 
     def _look(self, probes: Sequence[Probe]) -> list[Sweep]:
         return [pool.sweep(probe.measure) for pool, probe in zip(self._pools, probes, strict=True)]
 
     def _add_violators(self, probes: Sequence[Probe], sweeps: list[Sweep], value: float, slack: float) -> bool:
-        """Add the extremes beyond `value`. Returns whether there were any."""
+        """Add the extremes beyond `value`, or all of them if it is minus infinity. Returns whether there were any."""
         grown = False
         for group, (probe, sweep) in enumerate(zip(probes, sweeps, strict=True)):
             limit = (0.0 if probe.hard and value > -math.inf else value) + slack
-            excess = max(sweep.high if probe.outer else -math.inf, -sweep.low if probe.inner else -math.inf) - limit
-            if not excess > 0:
+            high, low = sweep.high if probe.outer else -math.inf, sweep.low if probe.inner else math.inf
+            if not (excess := max(high, -low) - limit) > 0:
                 continue
-            limit -= _AHEAD * excess
-            rows = sweep.rows[0][sweep.values[0] > limit].tolist() if probe.outer else []
-            rows += sweep.rows[1][sweep.values[1] < -limit].tolist() if probe.inner else []
-            # A point that is in the set already can exceed only by rounding.
-            if new := set(rows) - self._known[group]:
-                self._known[group] |= new
-                joined = np.concatenate([self.subsets[group].rows, np.fromiter(new, np.int64)])
-                self.subsets[group], grown = self.clouds[group].subset(joined), True
-                self._models.clear()
+            highs, lows, high_rows, low_rows = sweep.values[0], sweep.values[1], sweep.rows[0], sweep.rows[1]
+            known = self.subsets[group].rows
+            worst = high_rows.item(highs.argmax()) if high > -low else low_rows.item(lows.argmin())
+            if excess < math.inf and worst in known.tolist():
+                continue  # a point of the set can exceed only by rounding
+            limit -= excess  # the next solution moves about as far, so these points are the next to matter
+            added = [high_rows[highs > limit]] if probe.outer else []
+            added += [low_rows[lows < -limit]] if probe.inner else []
+            self.subsets[group], grown = self.clouds[group].subset(np.concatenate([known, *added])), True
+            self._models.clear()
         return grown
 
     def _deciding(self, model: Model, local: Local) -> tuple[list[tuple[int, int]], list[int]]:
