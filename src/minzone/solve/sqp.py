@@ -96,7 +96,7 @@ class _Descent:
             elif vertex and length(step) <= self.noise / 8:
                 break
             else:
-                moved = self._try(step, now + self.noise * (self.penalty if self.model.hard else 1))
+                moved = self._try(step, now + self.noise, self.noise)
                 if moved and not vertex and 1e3 * self.noise < length(step) < polished / 2:
                     polished = length(step)  # along the contacts, the value settles long before the element
                 elif vertex or downhill is None or not self._leave_saddle(downhill):
@@ -141,22 +141,22 @@ class _Descent:
         value, violation = objective_and_violation(values[0] + step @ slopes[0], hard)
         return step.tolist(), float(value), float(violation)
 
-    def _move(self, x: Floats, ceiling: float) -> bool:
-        """Move to x if its merit is within the ceiling."""
+    def _move(self, x: Floats, ceiling: float, pardoned: float) -> bool:
+        """Move to x if its merit is within the ceiling. A violation up to `pardoned` costs nothing."""
         there = _native.Linearised(self.model.native, x)
-        if not self._merit(there) <= ceiling:
+        if not there.value + self.penalty * max(there.violation - pardoned, 0.0) <= ceiling:
             return False
         self.x, self.here = x, there
         return True
 
-    def _try(self, step: Floats, ceiling: float) -> bool:
+    def _try(self, step: Floats, ceiling: float, pardoned: float = 0.0) -> bool:
         """Take the step, if need be bent back onto the contacts (against the Maratos effect)."""
-        if self._move(self.x + step, ceiling):
+        if self._move(self.x + step, ceiling, pardoned):
             return True
         values, slopes = self._active_rows(np.array([self.x, self.x + step]))
         error = values[1] - values[0] - step @ slopes[0]
         correction = np.linalg.lstsq(self._normals(slopes[1]), -error, rcond=1e-10)[0][:-1]
-        return length(correction) < length(step) and self._move(self.x + step + correction, ceiling)
+        return length(correction) < length(step) and self._move(self.x + step + correction, ceiling, pardoned)
 
     def _line_search(self, step: Floats, gain: float) -> float:
         """Armijo's rule. Returns the share of the step that was taken."""
