@@ -4,12 +4,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from minzone import _native
 from minzone.cli import main
 
 
 @pytest.fixture
 def rng():
     return np.random.default_rng(20260101)
+
+
+@pytest.fixture(params=_native.instruction_sets())
+def instructions(request):
+    """Each set of vector instructions that this processor has."""
+    _native.use_instruction_set(request.param)
+    yield
+    _native.use_instruction_set(_native.instruction_sets()[0])
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+import math
 import multiprocessing
 import os
 import subprocess
@@ -12,7 +13,7 @@ import minzone as mz
 from minzone import _native
 from minzone.solve.cloud import Cloud
 from minzone.solve.measure import Kind, Measure
-from tests.support import parts
+from tests.support import oracles, parts
 
 LAYOUTS = {
     "plain": lambda p: p,
@@ -24,16 +25,9 @@ LAYOUTS = {
 }
 
 
-@pytest.fixture(params=_native.instruction_sets())
-def instructions(request):
-    _native.use_instruction_set(request.param)
-    yield
-    _native.use_instruction_set(_native.instruction_sets()[0])
-
-
 @pytest.mark.usefixtures("instructions")
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("count", [1, 7, 65, 5003])
+@pytest.mark.parametrize("count", [1, 7, 65, 20_003])
 def test_every_kernel_agrees_with_numpy(rng, layout, count):
     points, weights = LAYOUTS[layout](rng.normal(size=(count, 3)) + 5), rng.uniform(1, 2, count)
     cloud, matrix = Cloud(points, weights), rng.normal(size=(3, 4))
@@ -45,7 +39,16 @@ def test_every_kernel_agrees_with_numpy(rng, layout, count):
             sweep = cloud.sweep(Measure(kind, matrix, 0.4, 0.3), weighted=weighted, segments=3)
             assert (sweep.high, sweep.low) == pytest.approx((values.max(), values.min()), abs=1e-13)
             assert sweep.values == pytest.approx(values[sweep.rows], abs=1e-13)
-    assert cloud.centroid == pytest.approx(cloud.local.mean(axis=0), abs=1e-14)
+        measure = Measure(kind, matrix, 0.4, 0.3)
+        for own, expected in [(cloud, w * (distance - 0.4)), (Cloud(points), distance - 0.4)]:
+            assert np.abs(own.values(measure) - expected).max() < 1e-13
+            assert own.sweep(measure).high == pytest.approx(expected.max(), abs=1e-13)
+            rows = np.flatnonzero((expected > 0.8) | (expected < 0.1))
+            part, reach = own.outside(measure, 0.8, 0.1, count)
+            assert (part.rows.tolist(), part.points.tolist()) == (rows.tolist(), points[rows].tolist())
+            assert reach == pytest.approx(np.linalg.norm(cloud.local, axis=1).max(), abs=1e-14)
+            assert own.outside(measure, 0.8, 0.1, len(rows) - 1) is None
+    assert cloud.centroid == pytest.approx([math.fsum(column) / count for column in cloud.local.T], abs=1e-14)
     axial = np.linalg.norm(q[:, :2], axis=1)
     normal, zero = q[:, :2] / axial[:, None], np.zeros(count)
     for kind, columns in [
@@ -55,6 +58,16 @@ def test_every_kernel_agrees_with_numpy(rng, layout, count):
     ]:
         features = np.column_stack(columns) * w[:, None]
         assert cloud.gram(Measure(kind, matrix, 0.4), 0.2) == pytest.approx(features.T @ features / count, abs=1e-12)
+
+
+@pytest.mark.usefixtures("instructions")
+@pytest.mark.parametrize(("shape", "span"), [("plane", 360), ("circle", 360), ("circle", 8), ("cylinder", 360)])
+def test_every_instruction_set_fits_as_the_baseline_does(rng, shape, span):
+    points = parts.posed(shape, rng, 50_000, span=span)
+    fit = oracles.fit(shape, points)
+    _native.use_instruction_set("baseline")
+    baseline = oracles.fit(shape, points)
+    assert (fit.proved, fit.contacts, fit.form) == (True, baseline.contacts, pytest.approx(baseline.form, abs=1e-13))
 
 
 @pytest.mark.parametrize("criterion", ["mz", "mi", "ls"])
