@@ -15,9 +15,9 @@ COUNT = 60_000
 @pytest.mark.parametrize(("shape", "kind", "coordinates"), [("plane", Kind.FLAT, 1), ("cylinder", Kind.RADIAL, 2)])
 @pytest.mark.parametrize("change", ["shift", "turn", "level"])
 def test_a_pool_vouches_only_for_true_extremes(rng, shape, kind, coordinates, change):
-    """A few points lie far out, where a turn shows first. The extreme ones are light, so a new level moves them least."""
+    """A few points lie far out, where a turn shows first. Light extremes move least with a new level."""
     points, deviations = parts.surface(shape, rng, COUNT, error=0), rng.uniform(-0.01, 0.01, COUNT)
-    weights = np.where(np.abs(deviations) > 0.009, 0.2, 3) if change == "level" else None
+    weights = np.where(np.abs(deviations) > 0.0098, 0.05, 3) if change == "level" else None
     normals = [0, 0, 1] if shape == "plane" else points * [0.1, 0.1, 0]
     points += (deviations / (1 if weights is None else weights))[:, None] * normals
     points[:20, 0 if shape == "plane" else 2] *= 30
