@@ -4,11 +4,12 @@ import argparse
 import time
 
 from benchmarks import page
-from benchmarks.speed import files, flange, kernels, layouts, libraries, memory, proofs, sizes, startup
+from benchmarks.speed import duels, files, flange, kernels, layouts, libraries, memory, proofs, sizes, startup
 from benchmarks.speed.report import Report
 
 STUDIES = {
     "sizes": sizes.run,
+    "duels": duels.run,
     "flange": flange.run,
     "layouts": layouts.run,
     "startup": startup.run,

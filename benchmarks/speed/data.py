@@ -15,13 +15,13 @@ _TURNS = {2: np.array([[0.8, -0.6], [0.6, 0.8]]), 3: Rotation.from_rotvec([0.4, 
 _BLOCK = 2**14  # small temporaries keep generation out of the measured peak of memory
 
 
-def generate(shape, count, layout="random"):
+def generate(shape, count, layout="random", seed=0):
     dimension = 2 if shape in ("line", "circle") else 3
     points, turn = np.empty((count, dimension)), _TURNS[dimension]
 
     def fill(first):
         rows = np.arange(first, min(first + _BLOCK, count))
-        block = _surface(shape, *_samples(shape, rows, count, layout))
+        block = _surface(shape, *_samples(shape, rows, count, layout, seed))
         points[first : first + _BLOCK] = (turn @ block + CENTER[:dimension, None]).T
 
     with ThreadPoolExecutor(available()) as pool:
@@ -29,9 +29,9 @@ def generate(shape, count, layout="random"):
     return points
 
 
-def _samples(shape, rows, count, layout):
+def _samples(shape, rows, count, layout, seed):
     """Two surface coordinates between 0 and 1, and the deviation from the surface."""
-    around, along, noise = np.random.default_rng([count, rows[0]]).random((3, len(rows)))
+    around, along, noise = np.random.default_rng([count, rows[0], seed]).random((3, len(rows)))
     deviation = FORM * (noise - 0.5)
     if layout == "scan order":
         along = (rows + 0.5) / count

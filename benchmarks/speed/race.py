@@ -67,9 +67,9 @@ def within_cap(task, entries):
     ]
 
 
-def lead(task, entries, peers=None):
+def lead(task, entries):
     """The time of the fastest peer with a right answer, over minzone's."""
-    times = [entries[name].counted for name in peers or task.peers if name in entries]
+    times = [entries[name].counted for name in task.peers if name in entries]
     return min((time for time in times if not math.isnan(time)), default=math.nan) / entries[OURS].counted
 
 

@@ -6,17 +6,11 @@ from matplotlib.figure import Figure
 from benchmarks.page import image, table
 from benchmarks.speed import tasks
 from benchmarks.speed.data import generate
-from benchmarks.speed.race import OURS, SINGLE, lead, race, race_table, within_cap
+from benchmarks.speed.race import OURS, SINGLE, race, race_table, within_cap
 from benchmarks.speed.report import milliseconds, power
 from benchmarks.speed.timing import best
 
 _OVER_SUM = [(tasks.BALL, 3), (tasks.PLANE, 4), (tasks.CIRCLE, 4), (tasks.SPHERE, 4), (tasks.CYLINDER, 6)]
-_LEADS = [
-    (tasks.CIRCLE, tasks.SUBSET, 10**6, 10),
-    (tasks.CIRCLE, tasks.SUBSET, 10**2, 1),
-    (tasks.CYLINDER, tasks.SUBSET, 10**6, 5),
-    (tasks.LS_CYLINDER, "least_squares", 10**6, 20),
-]
 
 
 def run(report):
@@ -34,7 +28,7 @@ def run(report):
     report.show("sizes", "\n\n".join(tables))
     report.show("plot", image(_plot(races, sums), "speed", "Time against points, for each fit", report.folder))
     report.show("sums", _over_sum(races, sums, report.largest))
-    _targets(report, races, sums, counts)
+    _targets(report, races, sums, counts[-1])
 
 
 def _over_sum(races, sums, count):
@@ -47,18 +41,10 @@ def _over_sum(races, sums, count):
     return table([f"{power(count)} points", "`points.sum()`, ms", "All threads, in sums", "1 thread, in sums"], rows)
 
 
-def _targets(report, races, sums, counts):
-    largest = counts[-1]
+def _targets(report, races, sums, largest):
     for task, limit in _OVER_SUM:
         ratio = races[task.name][largest][OURS].counted / sums[task.shape, largest]
         report.at_most(f"{task.name} against `points.sum()`, {power(largest)} points", ratio, limit)
-    for task in (tasks.BALL, tasks.DISC):
-        for count in (count for count in counts if count >= 10**5 or count == 10**3):
-            ratio, limit = lead(task, races[task.name][count]), 5 if count >= 10**5 else 1
-            report.at_least(f"{task.name} against the fastest peer, {power(count)} points", ratio, limit)
-    for task, peer, count, limit in _LEADS:
-        ratio = lead(task, races[task.name][count], [peer])
-        report.at_least(f"{task.name} against {peer}, {power(count)} points", ratio, limit)
 
 
 def _plot(races, sums):

@@ -84,6 +84,24 @@ def test_a_bump_of_several_points_is_no_speck(rng):
     assert not mz.fit_plane(points).warnings
 
 
+@pytest.mark.parametrize("shape", ["line3", "plane", "circle", "sphere"])
+@pytest.mark.parametrize("far", [2e3, 1e7])
+def test_a_stray_point_far_from_the_part(rng, shape, far):
+    """The element passes through it, so its deviation is like any other's."""
+    points = parts.posed(shape, rng, 40)
+    clean = oracles.fit(shape, np.delete(points, 7, axis=0))
+    points[7] = far
+    assert (
+        f"(row 7) decides this result: without it the form is {clean.form:.6g}"
+        in (oracles.fit(shape, points, max_nodes=2000).warnings[-1])
+    )
+
+
+def test_a_far_point_that_agrees_with_the_rest_is_no_speck(rng):
+    points = np.vstack([parts.surface("plane", rng, 300), [[500, 0, 0]]])
+    assert not mz.fit_plane(points).warnings
+
+
 def test_a_speck_in_a_hole(rng):
     holes = [plans.wall(5, (x, 0)) + rng.normal(0, 1e-3, (216, 3)) for x in (0, 40)]
     holes[1][0, 0] -= 0.3

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -26,11 +27,12 @@ ISOLATED = "One isolated point"
 _FEWEST = 20  # among fewer points every contact matters much, and none is the odd one out
 _COMPARED = 256
 _SHARE = 0.3  # of the whole range of deviations: how far a point must stand out from the rest
+_ASTRAY = 6  # times the size of the rest: a point so far away pulls the element through itself
 _RIDGE = 1e-9 * np.eye(6)  # for the terms that vanish, such as z in the plane
 
 
 def suspect(points: Table, element: Element, contacts: Sequence[int]) -> tuple[int, float] | None:
-    """The contact that stands out from a sample of the other points, and by how much at least.
+    """The contact that stands out from a sample of the other points, or lies far from them, and by how much at least.
 
     A speck tilts or shifts a minimax element towards itself, so that is first fitted away.
     """
@@ -39,30 +41,32 @@ def suspect(points: Table, element: Element, contacts: Sequence[int]) -> tuple[i
     sample, count = spread(len(points), min(len(points), _COMPARED)), len(contacts)
     rows = np.concatenate([contacts, sample[(sample != np.array(contacts)[:, None]).all(axis=0)]])
     chosen = take(points, rows)
-    space = Space.around(chosen)
-    deviations, terms = _deviations(element, chosen, space)
+    space = Space.around(chosen[count:])
+    local, least = space.local(chosen), 100 * PROOF_GAP * space.scale
+    away = [math.hypot(*point) for point in local[:count].tolist()]
+    if max(away) > _ASTRAY:
+        return contacts[away.index(max(away))], least
+    deviations, terms = _deviations(element, chosen, local, space.scale)
     rest = terms[:, count:]
-    residuals = (
-        deviations
-        - np.linalg.solve(rest @ rest.T + _RIDGE[: len(rest), : len(rest)], rest @ deviations[:, count:].T).T @ terms
-    )
-    _, low, high = _native.extent(residuals.T[count:])
-    beyond = [max(*map(operator.sub, own, high), *map(operator.sub, low, own)) for own in residuals.T[:count].tolist()]
+    trend = np.linalg.solve(rest @ rest.T + _RIDGE[: len(rest), : len(rest)], rest @ deviations[:, count:].T)
+    residuals = (deviations - trend.T @ terms).T
+    _, low, high = _native.extent(residuals[count:])
+    beyond = [max(*map(operator.sub, own, high), *map(operator.sub, low, own)) for own in residuals[:count].tolist()]
     excess, width = max(beyond), max(map(operator.sub, high, low))
-    if excess < _SHARE * (excess + width) or excess < 100 * PROOF_GAP * space.scale:
+    if excess < max(_SHARE * (excess + width), least):
         return None
     return contacts[beyond.index(excess)], excess
 
 
-def _deviations(element: Element, points: Floats, space: Space) -> tuple[Floats, Floats]:
+def _deviations(element: Element, points: Floats, local: Floats, scale: float) -> tuple[Floats, Floats]:
     """Rows of deviations, and rows that span what a small move of the element would add to them."""
     terms = np.ones((6, len(points)))
-    terms[1:4] = space.local(points).T
+    terms[1:4] = local.T
     if (axis := getattr(element, "direction", getattr(element, "normal", None))) is None:
         return element.distances(points)[None], terms[:4]
     terms[1:4] = axes_about(in_space(axis)) @ terms[1:4]
     if isinstance(element, Line):
-        return space.scale * terms[1:3], terms[::3]
+        return scale * terms[1:3], terms[::3]
     terms[4:] = terms[1:3] * terms[3]
     return element.distances(points)[None], terms if isinstance(element, Cylinder) else terms[:3]
 
