@@ -15,6 +15,7 @@ inline void make_motion(Motion* motion, Grid axes, Strided origin, std::vector<s
 
 // For each x, the first few of its matrix and that matrix's derivatives. Further parameters in x are ignored.
 inline void matrices(const Motion& motion, In x, Index batch, Out<> out) {
+    if (!batch) return;
     const Index each = x.size() / batch, wanted = out.size() / batch / 12;
     require(each >= motion.size() && wanted <= motion.size() + 1, "the arrays do not suit the motion");
     Matrix found[MOST];

@@ -17,7 +17,8 @@ from minzone.geometry.arrays import Floats, in_space
 from minzone.geometry.elements import Cylinder, Element, Line
 from minzone.geometry.frames import axes_about
 from minzone.solve.chunks import Table, as_table, take, without_row
-from minzone.solve.cloud import Space, spread
+from minzone.solve.cloud import Cloud, Space, spread
+from minzone.solve.measure import Kind, Measure
 from minzone.solve.tolerances import PROOF_GAP
 
 P = ParamSpec("P")
@@ -58,6 +59,17 @@ def suspect(points: Table, element: Element, contacts: Sequence[int]) -> tuple[i
     return contacts[beyond.index(excess)], excess
 
 
+def _stray(points: Table) -> tuple[int, float] | None:
+    """A point so far from the rest that it defeats the solver need not be among its contacts."""
+    if len(points) < _FEWEST:
+        return None
+    sample = take(points, spread(len(points), min(len(points), _COMPARED)))
+    middle = np.median(sample, axis=0)
+    size = float(np.quantile(np.abs(sample - middle).max(axis=1), 0.9))
+    sweep = Cloud(points, space=Space(middle, 1.0)).sweep(Measure(Kind.RADIAL, np.eye(3, 4)), segments=1)
+    return (int(sweep.rows[0][sweep.values[0].argmax()]), 0.0) if sweep.high > 2 * _ASTRAY * size else None
+
+
 def _deviations(element: Element, points: Floats, local: Floats, scale: float) -> tuple[Floats, Floats]:
     """Rows of deviations, and rows that span what a small move of the element would add to them."""
     terms = np.ones((6, len(points)))
@@ -89,7 +101,9 @@ def warns_of_specks(function: Callable[P, F]) -> Callable[P, F]:
             return call(**options)  # which raises Python's own error
         points, others = as_table(arguments[0] if arguments else options.pop("points"), None), arguments[1:]
         fit = call(points, *others, **options)
-        if not options.get("prove", True) or not (found := suspect(points, fit.element, fit.contacts)):
+        if not options.get("prove", True) or not fit.contacts:
+            return fit
+        if not (found := (None if fit.proved else _stray(points)) or suspect(points, fit.element, fit.contacts)):
             return fit
         given = signature.bind(points, *others, **options).arguments
         row, excess = found
