@@ -62,11 +62,13 @@ class Enclosure {
             enclose_few({pool.data(), false, points.dimension, 1, points.dimension, {}, {}}, rows.size(), rows.data());
             // A segment's extremes have moved no further than the centre. Most cannot have passed the pool's.
             const std::array<double, 3> now{matrix[3], matrix[7], matrix[11]};
-            const double moved = std::hypot(now[0] - before[0], now[1] - before[1], now[2] - before[2]) + 32 * EPS * bound;
+            const double moved =
+                std::hypot(now[0] - before[0], now[1] - before[1], now[2] - before[2]) + 32 * EPS * bound;
             for_segments(count, size, threads, [&](Index i, Index begin, Index end) {
                 Extremes& own = segments[i];
                 own.value[0] += moved, own.value[1] -= moved;
-                if ((swept[i] = !(own.value[0] < high && own.value[1] > low))) own = kernels->extremes(points, measure, begin, end);
+                if ((swept[i] = !(own.value[0] < high && own.value[1] > low)))
+                    own = kernels->extremes(points, measure, begin, end);
             });
             const Extremes whole = merged(segments);
             if (++sweeps, before = now, !outside(whole)) return;

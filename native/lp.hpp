@@ -121,7 +121,8 @@ inline double contract(const Rows& rows, int curved, double floor, double enough
 
 // Contracts a box, linearised at its centre, again and again while that shrinks it well, and at most `most` times.
 // Returns how often; `bound` comes in as a known one, and `point` is the last LP's solution.
-inline int narrow(const Model& model, int most, double enough, double cutoff, double& bound, double* low, double* high, double* point) {
+inline int narrow(const Model& model, int most, double enough, double cutoff, double& bound, double* low, double* high,
+                  double* point) {
     const int curved = model.size - model.linear;
     std::vector<double> numbers((1 + model.size) * model.count);
     const auto width = [&] {

@@ -30,7 +30,8 @@ class Model {
         for (const Term& term : terms) {
             curves |= term.kind == bent, linear |= !term.level;
             count += term.rows(), hard += term.hard * term.rows();
-            for (double number : term.points) coordinate = std::max(coordinate, term.at_infinity ? 0 : std::abs(number));
+            for (double number : term.points)
+                coordinate = std::max(coordinate, term.at_infinity ? 0 : std::abs(number));
             for (int r = 0; r < 3; ++r) offset = std::max(offset, std::abs(term.section[4 * r + 3]));
             level = std::max(level, std::abs(term.level.value_or(0)));
         }
@@ -56,7 +57,8 @@ class Model {
             for (int e = 0; e < 12; ++e) m.pivot[e] = term.at_infinity && e % 4 == 3 ? 0 : pivot[e];
             Output out{{}, {}, count, !term.level};
             for (int side = 0; side < 2; ++side)
-                if (side ? term.inner : term.outer) out.values[side] = values + row, out.slopes[side] = slopes + row, row += m.count;
+                if (side ? term.inner : term.outer)
+                    out.values[side] = values + row, out.slopes[side] = slopes + row, row += m.count;
             kernels->linearise(m, out);
         }
         if (half) {

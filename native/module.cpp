@@ -34,13 +34,15 @@ auto enclose(Table table, int threads) {
     const Enclosure found(points, table.shape(0), threads);
     std::vector<double> centre = found.support.centre;
     for (int c = 0; c < points.dimension; ++c) centre[c] += found.origin[c];
-    const auto result = std::make_tuple(centre, found.high, found.low, found.support.rows, found.bound, found.steps, found.sweeps);
+    const auto result =
+        std::make_tuple(centre, found.high, found.low, found.support.rows, found.bound, found.steps, found.sweeps);
     return found.settled() ? std::optional(result) : std::nullopt;
 }
 
 // `labels` is empty if there are none. With too little room in any array, the lines are only counted.
 Index parse_rows(nb::ndarray<const std::uint8_t, nb::c_contig, nb::device::cpu> bytes, char separator, char decimal,
-                 std::vector<Index> slots, Index longest, int threads, Out<> out, Out<std::uint8_t> kinds, Out<Index> labels) {
+                 std::vector<Index> slots, Index longest, int threads, Out<> out, Out<std::uint8_t> kinds,
+                 Out<Index> labels) {
     const text::Format format{separator, decimal, slots.data(), Index(slots.size()), Index(out.shape(1)), longest};
     const Index room = std::min({out.shape(0), kinds.size(), labels.size() ? labels.size() / 2 : kinds.size()});
     nb::gil_scoped_release release;

@@ -16,7 +16,8 @@ struct Step {
             const int next = (r + 1) % 3, last = (r + 2) % 3;
             if (!turns) out[4 * r + 3] = -along[r] * weight;
             else
-                for (int c = 0; c < 4; ++c) out[4 * r + c] = m[4 * next + c] * along[last] - m[4 * last + c] * along[next];
+                for (int c = 0; c < 4; ++c)
+                    out[4 * r + c] = m[4 * next + c] * along[last] - m[4 * last + c] * along[next];
         }
         return out;
     }

@@ -100,7 +100,8 @@ inline Text number(Text p, Text end, Text limit, char decimal, double& value) {
 }
 
 // One line, without its line feed. `label` receives the offsets of that cell's ends from `origin`.
-[[gnu::flatten]] inline Line row(Text origin, Text p, Text end, Text limit, const Format format, double* out, std::int64_t* label) {
+[[gnu::flatten]] inline Line row(Text origin, Text p, Text end, Text limit, const Format format, double* out,
+                                 std::int64_t* label) {
     const char separator = format.separator;
     const auto blank = [&](char c) { return c == ' ' || (c == '\t' && separator != '\t'); };
     const auto skip = [&] { while (p < end && blank(*p)) ++p; };

@@ -102,7 +102,8 @@ inline std::pair<double, double> standing(const double* values, int count, int h
     double value = -INFINITE, violation = 0;
     bool numbers = true;
     for (int j = 0; j < count - hard; ++j) value = std::max(value, values[j]), numbers &= !std::isnan(values[j]);
-    for (int j = count - hard; j < count; ++j) violation = std::max(violation, values[j]), numbers &= !std::isnan(values[j]);
+    for (int j = count - hard; j < count; ++j)
+        violation = std::max(violation, values[j]), numbers &= !std::isnan(values[j]);
     return {numbers ? value : INFINITE, violation};
 }
 

@@ -30,7 +30,8 @@ class Support {
                     share = weight[i] / (weight[i] - target[i]), leave = i;
             if (leave < 0) return void(weight = target);
             for (int i = 0; i < size(); ++i) weight[i] += share * (target[i] - weight[i]);
-            rows.erase(rows.begin() + leave), weight.erase(weight.begin() + leave), powers.erase(powers.begin() + leave);
+            rows.erase(rows.begin() + leave), weight.erase(weight.begin() + leave);
+            powers.erase(powers.begin() + leave);
             points.erase(points.begin() + leave * dimension, points.begin() + (leave + 1) * dimension);
         }
     }

@@ -82,7 +82,8 @@ class Sieve {
         std::uint16_t places[RUN];
         int count = 0;
         for (int block = 0; block < RUN / BLOCK; ++block)
-            for (std::uint64_t word = words[block]; word; word &= word - 1) places[count++] = block * BLOCK + __builtin_ctzll(word);
+            for (std::uint64_t word = words[block]; word; word &= word - 1)
+                places[count++] = block * BLOCK + __builtin_ctzll(word);
         found.resize(found.size() + count);
         Found* out = found.data() + found.size() - count;
         for (int i = 0; i < count; ++i) {

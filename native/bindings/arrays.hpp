@@ -1,4 +1,4 @@
-// NumPy's arrays as the bindings take them. Results are written into arrays that Python made, unless their size is unknown.
+// NumPy's arrays as the bindings take them. Results of known size are written into arrays that Python made.
 #pragma once
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -24,12 +24,15 @@ inline void require(bool holds, const char* what) {
     if (!holds) throw nb::value_error(what);
 }
 
-inline Column column(const Strided& array) { return array.is_valid() ? Column{array.data(), array.stride(0)} : Column{}; }
+inline Column column(const Strided& array) {
+    return array.is_valid() ? Column{array.data(), array.stride(0)} : Column{};
+}
 
 inline Points view(const Table& points, const Strided& weights = {}, const Strided& radii = {}) {
     const bool single = points.dtype() == nb::dtype<float>();
     require(single || points.dtype() == nb::dtype<double>(), "points must be float32 or float64");
-    return {points.data(), single, points.stride(0), points.stride(1), int(points.shape(1)), column(weights), column(radii)};
+    const int dimension = points.shape(1);
+    return {points.data(), single, points.stride(0), points.stride(1), dimension, column(weights), column(radii)};
 }
 
 template <class T>

@@ -20,7 +20,9 @@ class Pass {
         const Index segments = values.shape(1);
         nb::gil_scoped_release release;
         std::vector<Extremes> found(segments);
-        for_segments(count, segments, threads, [&](Index i, Index begin, Index end) { found[i] = kernels->extremes(points, measure, begin, end); });
+        for_segments(count, segments, threads, [&](Index i, Index begin, Index end) {
+            found[i] = kernels->extremes(points, measure, begin, end);
+        });
         const Extremes whole = merged(found);
         for (int side = 0; side < 2; ++side)
             for (Index i = 0; i < segments; ++i) {
@@ -33,7 +35,8 @@ class Pass {
     void values(Out<> out) const {
         std::vector<double> found(count + BLOCK);
         kernels->values(points, measure, count, found.data());
-        std::transform(found.begin(), found.begin() + count, out.data(), [per = 1 / unit](double value) { return value * per; });
+        std::transform(found.begin(), found.begin() + count, out.data(),
+                       [per = 1 / unit](double value) { return value * per; });
     }
 
     nb::object outside(double high, double low, Index most, int threads) const {
@@ -77,8 +80,9 @@ class Pass {
 
 inline void bind_passes(nb::module_& m) {
     nb::class_<Pass>(m, "Pass")
-        .def(nb::init<Table, Strided, Strided, In, double, double, int, Grid, double, double>(), "points"_a, "weights"_a.none(),
-             "radii"_a.none(), "origin"_a, "scale"_a, "heaviest"_a, "kind"_a, "matrix"_a, "level"_a, "curvature"_a)
+        .def(nb::init<Table, Strided, Strided, In, double, double, int, Grid, double, double>(), "points"_a,
+             "weights"_a.none(), "radii"_a.none(), "origin"_a, "scale"_a, "heaviest"_a, "kind"_a, "matrix"_a, "level"_a,
+             "curvature"_a)
         .def("extremes", &Pass::extremes)
         .def("values", &Pass::values)
         .def("outside", &Pass::outside)

@@ -5,15 +5,18 @@
 #include "arrays.hpp"
 
 // Some rows of a table, or all, as (point - origin) / scale. `out` may have further columns, which get zeros.
-inline void gather(Table table, nb::ndarray<const Index, nb::ndim<1>, nb::device::cpu> rows, In origin, double scale, Out<> out) {
+inline void gather(Table table, nb::ndarray<const Index, nb::ndim<1>, nb::device::cpu> rows, In origin, double scale,
+                   Out<> out) {
     const Points points = view(table);
     const Index count = out.shape(0), size = out.shape(1);
     const auto row = [&](Index i) { return rows.is_valid() ? rows(i) : i; };
     for (Index i = 0; i < count; ++i) require(0 <= row(i) && row(i) < Index(table.shape(0)), "no such row");
+    const std::vector<double> zeros(points.dimension);
+    const double *from = origin.is_valid() ? origin.data() : zeros.data(), factor = 1 / scale;
     for (Index i = 0; i < count; ++i) {
         if (i + 16 < count) __builtin_prefetch(address(points, row(i + 16), 0));
         for (int c = 0; c < size; ++c)
-            out.data()[i * size + c] = c >= points.dimension ? 0 : (coordinate(points, row(i), c) - (origin.is_valid() ? origin.data()[c] : 0)) * (1 / scale);
+            out.data()[i * size + c] = c < points.dimension ? (coordinate(points, row(i), c) - from[c]) * factor : 0;
     }
 }
 

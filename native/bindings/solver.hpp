@@ -5,7 +5,8 @@
 #include "../qp.hpp"
 #include "arrays.hpp"
 
-inline void make_motion(Motion* motion, Grid axes, Strided origin, std::vector<std::pair<std::array<double, 3>, bool>> steps) {
+inline void make_motion(Motion* motion, Grid axes, Strided origin,
+                        std::vector<std::pair<std::array<double, 3>, bool>> steps) {
     require(steps.size() < MOST && origin.size() == 3, "a motion takes a point in space and at most seven steps");
     new (motion) Motion{padded(axes), {}};
     for (int r = 0; r < 3; ++r)
@@ -21,7 +22,8 @@ inline void matrices(const Motion& motion, In x, Index batch, Out<> out) {
     Matrix found[MOST];
     for (Index i = 0; i < batch; ++i) {
         motion.matrices(x.data() + i * each, found);
-        for (Index k = 0; k < wanted; ++k) std::copy(found[k].begin(), found[k].end(), out.data() + 12 * (i * wanted + k));
+        for (Index k = 0; k < wanted; ++k)
+            std::copy(found[k].begin(), found[k].end(), out.data() + 12 * (i * wanted + k));
     }
 }
 
@@ -31,8 +33,10 @@ inline void make_model(Model* model, const Motion& motion, std::vector<GivenTerm
     std::vector<Term> terms;
     for (const auto& [points, weights, section, kind, outer, inner, level, hard, at_infinity] : given) {
         const std::size_t count = points.shape(0);
-        require(points.shape(1) == 3 && (!weights || weights->size() == count), "a term takes points in space, with a weight each");
-        Term term{std::vector<double>(3 * count), std::vector<double>(count), padded(section), Kind(kind), outer, inner, level, hard, at_infinity};
+        require(points.shape(1) == 3 && (!weights || weights->size() == count),
+                "a term takes points in space, with a weight each");
+        Term term{{}, {}, padded(section), Kind(kind), outer, inner, level, hard, at_infinity};
+        term.points.resize(3 * count), term.weights.resize(count);
         for (std::size_t i = 0; i < count; ++i) {
             for (int c = 0; c < 3; ++c) term.points[c * count + i] = points(i, c);
             term.weights[i] = weights ? (*weights)(i) : 1;
@@ -46,7 +50,8 @@ inline void make_model(Model* model, const Motion& motion, std::vector<GivenTerm
 
 inline void rows(const Model& model, In x, In half, In points, int threads, Out<> values, Out<> slopes) {
     const Index batch = x.shape(0), each = points.is_valid() ? points.size() / std::max<Index>(batch, 1) : 0;
-    require(Index(x.size()) == batch * model.size && (!half.is_valid() || half.size() == x.size()), "x does not suit the model");
+    require(Index(x.size()) == batch * model.size && (!half.is_valid() || half.size() == x.size()),
+            "x does not suit the model");
     require(!each || each >= 3 * model.first_count(), "the points do not suit the model");
     nb::gil_scoped_release release;
     parallel_for(batch, threads, [&](Index i) {
@@ -56,7 +61,8 @@ inline void rows(const Model& model, In x, In half, In points, int threads, Out<
     });
 }
 
-inline void quadratic_steps(In values, In slopes, int hard, In hessian, int threads, Out<> steps, Out<> multipliers, Out<bool> feasible) {
+inline void quadratic_steps(In values, In slopes, int hard, In hessian, int threads, Out<> steps, Out<> multipliers,
+                            Out<bool> feasible) {
     const int size = slopes.shape(1), count = slopes.shape(2);
     require(size < MOST, "too many parameters");
     nb::gil_scoped_release release;
@@ -65,8 +71,10 @@ inline void quadratic_steps(In values, In slopes, int hard, In hessian, int thre
         const Rows rows{own.data(), slopes.data() + i * size * count, size, count, hard};
         StepProgram program(rows, hessian.data());
         feasible.data()[i] = program.solve();
-        std::copy_n(program.z.begin(), size, steps.data() + i * size), std::fill_n(multipliers.data() + i * count, count, 0.0);
-        for (int k = 0; k < program.held; ++k) multipliers.data()[i * count + program.active[k]] = std::max(0.0, program.multiplier[k]);
+        std::copy_n(program.z.begin(), size, steps.data() + i * size);
+        std::fill_n(multipliers.data() + i * count, count, 0.0);
+        for (int k = 0; k < program.held; ++k)
+            multipliers.data()[i * count + program.active[k]] = std::max(0.0, program.multiplier[k]);
     });
 }
 
@@ -95,14 +103,16 @@ struct Linearised {
         std::vector<int> active;
         std::vector<double> multipliers;
         for (int k = 0; k < program.held; ++k)
-            if (program.multiplier[k] > least) active.push_back(program.active[k]), multipliers.push_back(program.multiplier[k]);
+            if (program.multiplier[k] > least)
+                active.push_back(program.active[k]), multipliers.push_back(program.multiplier[k]);
         return std::make_tuple(std::vector<double>(program.z.begin(), program.z.begin() + rows.steps), feasible, active,
                                multipliers, standing(predicted(rows, program.z).data(), rows.count, rows.hard));
     }
 };
 
 // A box is a row of its lows, its highs and its bound. Returns how many were bounded, counting each time.
-inline Index narrow_boxes(const Model& model, int most, double enough, double cutoff, int threads, Out<> boxes, Out<> points) {
+inline Index narrow_boxes(const Model& model, int most, double enough, double cutoff, int threads, Out<> boxes,
+                          Out<> points) {
     const int size = model.size;
     require(int(boxes.shape(1)) == 2 * size + 1, "the boxes do not suit the model");
     nb::gil_scoped_release release;
@@ -120,7 +130,9 @@ inline void bind_solver(nb::module_& m) {
         .def("__init__", make_model)
         .def("rows", rows, "x"_a, "half"_a.none(), "points"_a.none(), "threads"_a, "values"_a, "slopes"_a)
         .def("narrow_boxes", narrow_boxes)
-        .def("sizes", [](const Model& own) { return std::make_tuple(own.size, own.linear, own.count, own.hard, own.magnitude); });
+        .def("sizes", [](const Model& own) {
+            return std::make_tuple(own.size, own.linear, own.count, own.hard, own.magnitude);
+        });
     nb::class_<Linearised>(m, "Linearised")
         .def(nb::init<const Model&, In>())
         .def_ro("value", &Linearised::value)

@@ -49,7 +49,8 @@ template <int D, class T>
     typedef T Raw __attribute__((vector_size(sizeof(T) * LANES), aligned(sizeof(T)), may_alias));
     constexpr std::make_integer_sequence<int, LANES> each;
     const auto part = [p](int k) { return __builtin_convertvector(*reinterpret_cast<const Raw*>(p + k * LANES), Vec); };
-    for (unsigned byte = 0; byte < D * sizeof(Raw); byte += 64) __builtin_prefetch(reinterpret_cast<const char*>(p) + AHEAD + byte);
+    for (unsigned byte = 0; byte < D * sizeof(Raw); byte += 64)
+        __builtin_prefetch(reinterpret_cast<const char*>(p) + AHEAD + byte);
     const Vec a = part(0), b = part(1), c = part(D - 1);
     const Vec x = coordinate<D, 0>(a, b, c, each) - origin[0], y = coordinate<D, 1>(a, b, c, each) - origin[1];
     if constexpr (D == 2) return Pair{x, y};
@@ -97,14 +98,16 @@ inline void load_column(Column column, double absent, Index first, int count, do
 // Calls visit(points, weights, radii, how many lanes are real) for each vector, and done() after each block.
 // Plain rows of doubles go from memory straight into registers; all else passes through a block.
 template <class Visit, class Done>
-[[gnu::always_inline]] inline void walk(const Points& points, const double* origin, Index first, Index end, Visit visit, Done done) {
+[[gnu::always_inline]] inline void walk(const Points& points, const double* origin, Index first, Index end, Visit visit,
+                                        Done done) {
     const auto plain = [&](auto dimension) __attribute__((always_inline)) {
         constexpr int D = dimension;
         const double own[3] = {origin[0], origin[1], origin[D - 1]}, *p = static_cast<const double*>(points.data);
         for (; first + BLOCK <= end; first += BLOCK, done())
             for (int i = 0; i < BLOCK; i += LANES) visit(unpack<D>(p + D * (first + i), own), Vec{} + 1, Vec{}, LANES);
     };
-    if (!points.single && points.column == 1 && points.row == points.dimension && !points.weights.data && !points.radii.data) {
+    if (!points.single && points.column == 1 && points.row == points.dimension && !points.weights.data &&
+        !points.radii.data) {
         if (points.dimension == 2) plain(std::integral_constant<int, 2>{});
         if (points.dimension == 3) plain(std::integral_constant<int, 3>{});
     }

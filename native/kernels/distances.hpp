@@ -1,13 +1,16 @@
 // The three distances in an element's own axes, each with its slopes and its remainder over a box.
 // docs/method.md derives the remainders.
 #pragma once
+#include <type_traits>
+
 #include "vectors.hpp"
 
 namespace {
 
 constexpr double TINY = 1e-150;  // keeps a point at the very centre from dividing by zero
 
-// Within a box, a distance lies between its linearisation - `below` and + `above`.
+// Within a box, a distance lies between its linearisation - `below` and + `above`. These follow from how far a point
+// can `stray` from its linearised path, how far it can `travel`, and how far the curvature can `change`.
 struct Remainder {
     Vec below, above;
 };
@@ -19,7 +22,6 @@ struct Flat {
 
     Flat(const Triple& q, double) : value(q.x) {}
 
-    // `stray` is how far the motion departs from linear, `travel` how far a point moves, `change` how far the curvature.
     Remainder remainder(Vec stray, Vec, double) const { return {stray, stray}; }
 };
 
@@ -62,7 +64,7 @@ struct Bent {
 
 template <class Distance>
 void linearise_as(const Moved& m, const Output& out) {
-    constexpr bool curves = __is_same(Distance, Bent);
+    constexpr bool curves = std::is_same_v<Distance, Bent>;
     cover(m.count, [&](int first, int width) {
         const double* at = m.points + first;
         const Triple p{read(at, width), read(at + m.count, width), read(at + 2 * m.count, width)};
@@ -78,7 +80,8 @@ void linearise_as(const Moved& m, const Output& out) {
         for (int k = 0; k < m.steps; ++k) {
             const Triple v = p.mapped(m.matrices[1 + k]);
             slope(distance.normal.dot(v));
-            if (m.half) span.x += m.half[k] * size(v.x), span.y += m.half[k] * size(v.y), span.z += m.half[k] * size(v.z);
+            if (m.half)
+                span.x += m.half[k] * size(v.x), span.y += m.half[k] * size(v.y), span.z += m.half[k] * size(v.z);
         }
         if constexpr (curves) slope(distance.bending);
         if (out.free) slope(Vec{} - 1);
@@ -94,7 +97,9 @@ void linearise_as(const Moved& m, const Output& out) {
 }
 
 void linearise(const Moved& moved, const Output& out) {
-    (moved.kind == flat ? linearise_as<Flat> : moved.kind == bent ? linearise_as<Bent> : linearise_as<Radial>)(moved, out);
+    if (moved.kind == flat) linearise_as<Flat>(moved, out);
+    else if (moved.kind == bent) linearise_as<Bent>(moved, out);
+    else linearise_as<Radial>(moved, out);
 }
 
 }  // namespace

@@ -23,7 +23,8 @@ auto with_value(const Points& points, const Measure& measure, Run run) {
     const double level = measure.level, k = measure.curvature;
     if (by_squares(points, measure)) return run([](const Triple& q, Vec, Vec) { return q.dot(q); });
     if (measure.kind == flat) return run([=](const Triple& q, Vec w, Vec) { return w * (q.x - level); });
-    if (measure.kind == radial) return run([=](const Triple& q, Vec w, Vec r) { return w * (root(q.dot(q)) - level) + r; });
+    if (measure.kind == radial)
+        return run([=](const Triple& q, Vec w, Vec r) { return w * (root(q.dot(q)) - level) + r; });
     return run([=](const Triple& q, Vec w, Vec) {
         const Vec rise = k * q.dot(q) - 2 * q.x;
         return w * (rise / (1 + root(1 + k * rise)) - level);
@@ -39,7 +40,8 @@ Extremes extremes(const Points& points, const Measure& measure, Index begin, Ind
         const auto visit = [&](const auto& p, Vec weight, Vec radius, int real) __attribute__((always_inline)) {
             p.add_to(sum);
             Vec up = value_of(p.mapped(map.matrix), weight, radius), down = up;
-            if (real < LANES) up = lanes() < double(real) ? up : Vec{} - INF, down = lanes() < double(real) ? down : Vec{} + INF;
+            if (real < LANES)
+                up = lanes() < double(real) ? up : Vec{} - INF, down = lanes() < double(real) ? down : Vec{} + INF;
             high_at = up > high ? index : high_at, high = higher(up, high);
             low_at = down < low ? index : low_at, low = lower(down, low);
             index += LANES;

@@ -54,7 +54,7 @@ def worst_excess(name, rng, share=1.0):
 
 @pytest.mark.usefixtures("instructions")
 @pytest.mark.parametrize("name", CHARTS)
-def test_lower_rows_stay_below(rng, name):
+def test_lowered_rows_stay_below(rng, name):
     assert worst_excess(name, rng) <= 0
 
 

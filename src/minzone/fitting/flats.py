@@ -12,12 +12,12 @@ from minzone.fitting.ball import smallest_ball
 from minzone.fitting.chart import CIRCUMSCRIBED, ZONE, ElementChart
 from minzone.fitting.checks import MAX_NODES, Effort, principal_axes
 from minzone.fitting.minimax import TIED, prove_optimum, rms_limit
-from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion, Z
+from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion
 from minzone.fitting.result import Fit, Found, assemble
 from minzone.fitting.specks import warns_of_specks
 from minzone.geometry.arrays import Floats, as_direction, in_space
 from minzone.geometry.elements import Line, Plane
-from minzone.geometry.frames import axes_about, cross
+from minzone.geometry.frames import Z, axes_about, cross
 from minzone.solve.cloud import Cloud
 from minzone.solve.measure import Kind, Measure, Sweep
 from minzone.solve.model import Region, Subset

@@ -13,16 +13,16 @@ from minzone.fitting.checks import MAX_NODES, Effort, check_effort, principal_ax
 from minzone.fitting.holes import Hole, locate
 from minzone.fitting.matching import Match, match_anchors
 from minzone.fitting.minimax import TIED, is_proved, prove_optimum
-from minzone.fitting.motion import Z
 from minzone.fitting.pins import AxisZone, CheckedPin, Pin, check_pin
 from minzone.fitting.result import GaugeFit, Stats
 from minzone.fitting.rigid import FREEDOMS, Body, BodyChart, Member, across, check_free
 from minzone.geometry.arrays import Floats, as_direction, in_space, length
 from minzone.geometry.elements import Circle, Cylinder
-from minzone.geometry.frames import Frame, angle_between
+from minzone.geometry.frames import Frame, Z, angle_between
 from minzone.solve.chunks import without_row
-from minzone.solve.cloud import Cloud, Space
+from minzone.solve.cloud import Cloud
 from minzone.solve.search import Outcome
+from minzone.solve.space import Space
 from minzone.solve.tolerances import FEASIBLE
 from minzone.solve.working_set import Solution, WorkingSet
 

@@ -10,8 +10,9 @@ from minzone.fitting.checks import Effort
 from minzone.fitting.minimax import prove_optimum
 from minzone.fitting.rigid import Body, BodyChart
 from minzone.geometry.arrays import Floats
-from minzone.solve.cloud import Cloud, Space
+from minzone.solve.cloud import Cloud
 from minzone.solve.search import Outcome
+from minzone.solve.space import Space
 from minzone.solve.working_set import Solution, WorkingSet
 
 _AS_GIVEN = Space(np.zeros(3), 1.0)  # anchors are local already

@@ -7,8 +7,7 @@ import numpy as np
 
 from minzone import _native
 from minzone.geometry.arrays import Floats
-
-X, Y, Z = np.eye(3)
+from minzone.geometry.frames import X, Y, Z
 
 
 class Step(NamedTuple):

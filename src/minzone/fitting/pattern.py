@@ -12,8 +12,9 @@ from minzone.fitting.matching import match_anchors
 from minzone.fitting.minimax import TIED
 from minzone.fitting.result import GaugeFit, Stats
 from minzone.fitting.rigid import Body, Member, check_free
-from minzone.geometry.arrays import Floats, as_column, as_points, in_space, length
-from minzone.solve.cloud import Cloud, Space
+from minzone.geometry.arrays import as_column, in_space, length
+from minzone.solve.cloud import finite_points
+from minzone.solve.space import Space
 from minzone.solve.tolerances import PROOF_GAP, ROUNDING
 
 
@@ -35,7 +36,7 @@ def match_pattern(
     (-0.25, [1.25, 1.0])
     """
     effort = check_effort(prove, max_nodes)
-    ideal, actual = _centres(nominal, "nominal"), _centres(measured, "measured")
+    ideal, actual = finite_points(nominal, "nominal"), finite_points(measured, "measured")
     if len(ideal) != len(actual):
         lacking = "measured" if len(actual) < len(ideal) else "nominal"
         raise InputError(
@@ -70,9 +71,3 @@ def match_pattern(
     return GaugeFit(
         rotation, translation, objective, float(min(bound, objective)), proved, clearances, contacts, warnings, stats
     )
-
-
-def _centres(centres: ArrayLike, name: str) -> Floats:
-    cloud = Cloud(as_points(centres, (2, 3), name), name=name)
-    _ = cloud.centroid  # the sweep checks every row
-    return np.asarray(cloud.points, np.float64)

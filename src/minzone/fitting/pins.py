@@ -6,9 +6,8 @@ from typing import Literal, NamedTuple
 from numpy.typing import ArrayLike
 
 from minzone.errors import InputError
-from minzone.fitting.motion import Z
 from minzone.geometry.arrays import Floats, as_direction, as_number, as_vector, in_space
-from minzone.geometry.frames import angle_between
+from minzone.geometry.frames import Z, angle_between
 from minzone.solve.chunks import as_table
 from minzone.solve.cloud import Cloud
 

@@ -17,8 +17,9 @@ from minzone.geometry.arrays import Floats, in_space
 from minzone.geometry.elements import Cylinder, Element, Line
 from minzone.geometry.frames import axes_about
 from minzone.solve.chunks import Table, as_table, take, without_row
-from minzone.solve.cloud import Cloud, Space, spread
+from minzone.solve.cloud import Cloud, spread
 from minzone.solve.measure import Kind, Measure
+from minzone.solve.space import Space
 from minzone.solve.tolerances import PROOF_GAP
 
 P = ParamSpec("P")

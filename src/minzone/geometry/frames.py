@@ -10,7 +10,7 @@ from minzone.errors import InputError
 from minzone.geometry.arrays import Floats, as_direction, as_numbers, as_vector, in_space, length, unit
 from minzone.geometry.record import Record
 
-_AXES = np.eye(3)
+X, Y, Z = _AXES = np.eye(3)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

@@ -12,12 +12,11 @@ from minzone.fitting.result import Fit
 from minzone.fitting.specks import ISOLATED
 from minzone.fitting.touching import touching_normal
 from minzone.geometry.arrays import Floats, in_space, length, unit
-from minzone.geometry.frames import Frame, angle_between, axes_about, cross
+from minzone.geometry.frames import Frame, X, Y, Z, angle_between, axes_about, cross
 from minzone.inspection.plan import Reference
 from minzone.inspection.surface import Surface, axis_of
 from minzone.inspection.verdicts import Value, doubts_of
 
-X, Y, Z = np.eye(3)
 _ROUGH = math.radians(60)  # how far a rough direction may be from the measured one
 _SQUARE = 1e-6  # nominal directions are typed, so square and parallel only to some digits
 

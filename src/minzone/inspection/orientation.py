@@ -8,8 +8,8 @@ from minzone.errors import DegenerateError
 from minzone.fitting.flats import fit_line, fit_plane
 from minzone.fitting.inclined import fit_inclined
 from minzone.geometry.arrays import Floats, in_space, unit
-from minzone.geometry.frames import angle_between
-from minzone.inspection.datums import System, Z
+from minzone.geometry.frames import Z, angle_between
+from minzone.inspection.datums import System
 from minzone.inspection.part import Part
 from minzone.inspection.plan import Feature, Requirement
 from minzone.inspection.surface import Axis, Surface

@@ -16,8 +16,8 @@ from minzone.fitting.minimax import TIED
 from minzone.fitting.pins import AxisZone, Pin
 from minzone.fitting.result import GaugeFit
 from minzone.geometry.arrays import Floats, in_space, unit
-from minzone.geometry.frames import Frame
-from minzone.inspection.datums import System, Z
+from minzone.geometry.frames import Frame, Z
+from minzone.inspection.datums import System
 from minzone.inspection.orientation import nominal_direction, slope
 from minzone.inspection.part import Part
 from minzone.inspection.plan import LOCATION, ORIENTATION, Requirement

@@ -3,9 +3,8 @@
 import numpy as np
 
 from minzone.geometry.elements import Circle, Cylinder, Element, Plane
-from minzone.geometry.frames import Frame
+from minzone.geometry.frames import Frame, Z
 from minzone.geometry.sections import Sections, cut
-from minzone.inspection.datums import Z
 from minzone.inspection.part import Part
 from minzone.inspection.plan import Requirement
 from minzone.inspection.results import Deviations

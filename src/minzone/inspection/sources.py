@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minzone.errors import InputError, MinzoneError, ReadError, nearest
-from minzone.geometry.arrays import Floats, as_numbers, as_points
+from minzone.geometry.arrays import Floats, as_numbers
 from minzone.geometry.units import MILLIMETRES
 from minzone.inspection.plan import Feature, Plan, Reading
 from minzone.inspection.results import Input
 from minzone.io import read_measurement
 from minzone.io.labels import labelled
 from minzone.io.measurement import Measurement
-from minzone.solve.cloud import Cloud
+from minzone.solve.cloud import finite_points
 
 PartSource = str | PathLike[str] | Mapping[str, Any] | None
 
@@ -121,8 +121,4 @@ def _given(name: str, feature: Feature, value: Any) -> list[Floats]:
     holes = list(value) if several and as_numbers(value[0], name).ndim == 2 else [value]
     if (feature.places or feature.files or feature.labels) and len(holes) != feature.count:
         raise InputError(f"{name} has {feature.count} holes, but points were given for {len(holes)}")
-    arrays = []
-    for hole, points in zip(hole_names(name, len(holes)), holes, strict=True):
-        arrays.append(as_points(points, (2, 3), hole).astype(np.float64, copy=False))
-        _ = Cloud(arrays[-1], name=hole).centroid  # the sweep checks every row
-    return arrays
+    return [finite_points(points, hole) for hole, points in zip(hole_names(name, len(holes)), holes, strict=True)]

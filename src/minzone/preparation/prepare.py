@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from minzone.errors import DegenerateError, InputError
 from minzone.fitting.shapes import Shape, check_options
-from minzone.geometry.arrays import Floats, Indices, as_number, as_points
+from minzone.geometry.arrays import Floats, Indices, as_number
 from minzone.geometry.elements import Element
 from minzone.geometry.record import Record
 from minzone.preparation import gaussian, probe, selection
 from minzone.preparation.guide import Guide
-from minzone.solve.cloud import Cloud
+from minzone.solve.cloud import finite_points
 
 _LISTED = 10  # outliers named in a note; `outliers` has them all
 
@@ -78,8 +78,7 @@ def prepare(
         raise InputError("give the filter's upr or its cutoff, not both")
     if (nominal is None and band) or (nominal is not None and not band and sector is None):
         raise InputError("band needs nominal, the element about which to select, and nominal needs band or sector")
-    array = as_points(points, (2, 3)).astype(np.float64, copy=False)
-    _ = Cloud(array).centroid  # the sweep checks every row
+    array = finite_points(points)
     ideal = None if nominal is None else selection.nominal_element(nominal, shape, array.shape[1])
     rows, removed, notes = np.arange(len(array)), np.zeros(0, np.int64), []
 

@@ -13,9 +13,9 @@ from minzone.fitting.shapes import FITS
 from minzone.geometry.arrays import Floats, Indices, in_space
 from minzone.geometry.elements import frame_of
 from minzone.solve.batch import Settled, least_squares_each, minimax_each
-from minzone.solve.cloud import Space
 from minzone.solve.measure import Kind
 from minzone.solve.model import Rows, Subset
+from minzone.solve.space import Space
 
 BATCHED = 2000  # with more points, single fits on their working sets are faster
 _LIKELY = 20  # points of each trial that are solved on first

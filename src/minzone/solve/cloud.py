@@ -1,57 +1,25 @@
 """The measured points, and the only passes that touch them all."""
 
 import math
-import operator
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from minzone import _native
 from minzone.errors import InputError
-from minzone.geometry.arrays import LARGEST, Floats, Indices, length
+from minzone.geometry.arrays import LARGEST, Floats, Indices, as_points
 from minzone.solve import passes
 from minzone.solve.chunks import Chunks, Table, take
 from minzone.solve.measure import Kind, Measure, Sweep
 from minzone.solve.model import Subset
 from minzone.solve.passes import Pass
-from minzone.solve.tolerances import EPS
+from minzone.solve.space import Space
 
 SAMPLE = 4096  # points for the start
 _GLIMPSE = 384
 _SEGMENT = 512  # a sweep reports the extremes of each run of this many points...
 _MOST_SEGMENTS = 16384  # ...and longer runs on huge data, to bound the memory
-
-
-class Space(NamedTuple):
-    """Local coordinates (p - origin) / scale. The scale is a power of two, so it adds no rounding."""
-
-    origin: Floats
-    scale: float
-
-    @classmethod
-    def around(cls, points: NDArray[Any]) -> "Space":
-        """With a coordinate that is not finite or is too large, the scale is NaN."""
-        mean, low, high = _native.extent(points)
-        if not all(abs(number) <= LARGEST for number in (*mean, *low, *high)):
-            return cls(np.array(mean), math.nan)
-        size = max(*map(operator.sub, high, mean), *map(operator.sub, mean, low))
-        return cls(np.array(mean), 2.0 ** math.frexp(size)[1] if size > 1 / LARGEST else 1.0)
-
-    def local(self, points: NDArray[Any], rows: Indices | None = None) -> Floats:
-        """All the points or some rows of them, with at least three coordinates."""
-        local = np.empty((len(points if rows is None else rows), max(len(self.origin), 3)))
-        _native.gather(points, rows, self.origin, self.scale, local)
-        return local
-
-    def measured(self, local: Floats) -> Floats:
-        return self.origin + self.scale * local[: len(self.origin)]
-
-    @property
-    def rounding(self) -> float:
-        """The spacing of the measured coordinates, in local units."""
-        return EPS * (length(self.origin) / self.scale + 1)
 
 
 class Cloud:
@@ -84,9 +52,10 @@ class Cloud:
         """Around the sample, which is drawn here so that it is drawn once."""
         rows = spread(self.count, SAMPLE) if self.count > SAMPLE else None
         points = np.asarray(self.points) if rows is None else self.take(rows)
-        self.space = Space.around(points)
-        if math.isnan(self.space.scale):
+        mean, low, high = _native.extent(points)
+        if not all(abs(number) <= LARGEST for number in (*mean, *low, *high)):
             raise self._bad_row()
+        self.space = Space.spanning(mean, low, high)
         if rows is not None:
             self._sample = self.part(rows, points)
         return self.space
@@ -236,6 +205,13 @@ class Cloud:
             return InputError(f"{self.name} span too wide a range to compute with")
         fault = "is too large" if np.isfinite(found[1]).all() else "is not finite (NaN or infinity)"
         return InputError(f"row {found[0]} of {self.name} {fault}: {found[1]}; rows count from 0")
+
+
+def finite_points(points: object, name: str = "points") -> Floats:
+    """As doubles in the plane or in space, with every row checked."""
+    array = as_points(points, (2, 3), name).astype(np.float64, copy=False)
+    _ = Cloud(array, name=name).centroid  # which takes a sweep
+    return array
 
 
 def _pick(column: Floats | None, rows: Indices | slice) -> Floats | None:
