@@ -37,7 +37,8 @@ class Enclosure {
     // Notes what a sweep found, and returns whether another step is due.
     bool outside(const Extremes& found) {
         high = std::isfinite(found.sum[0] + found.sum[1] + found.sum[2]) ? found.value[0] : NAN, low = found.value[1];
-        return std::isfinite(high) && !settled() && steps < MOST_STEPS;
+        const bool stalled = steps >= MOST_STEPS || int(support.rows.size()) > points.dimension + 1;
+        return std::isfinite(high) && !settled() && !stalled;
     }
 
     void enclose_few(const Points& some, Index count, const Index* rows) {

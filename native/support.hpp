@@ -29,7 +29,7 @@ class Support {
                 if (target[i] < 0 && weight[i] / (weight[i] - target[i]) <= share)
                     share = weight[i] / (weight[i] - target[i]), leave = i;
             if (leave < 0) return void(weight = target);
-            for (int i = 0; i < size(); ++i) weight[i] += share * (target[i] - weight[i]);
+            for (int i = 0; i < size(); ++i) weight[i] = std::max(0.0, weight[i] + share * (target[i] - weight[i]));
             rows.erase(rows.begin() + leave), weight.erase(weight.begin() + leave);
             powers.erase(powers.begin() + leave);
             points.erase(points.begin() + leave * dimension, points.begin() + (leave + 1) * dimension);

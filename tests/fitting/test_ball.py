@@ -76,3 +76,18 @@ def test_the_native_loop_and_the_general_one_agree(rng, count, dimension):
     assert [native.objective, native.bound, native.form, *native.element.center] == pytest.approx(
         [general.objective, general.bound, general.form, *general.element.center], abs=1e-13
     )
+
+
+@pytest.mark.parametrize("size", [1e-60, 1e-20, 1.0, 1e40])
+@pytest.mark.parametrize("radii", [None, 0])
+@pytest.mark.parametrize("dimension", [2, 5])
+def test_one_point_apart_that_the_sample_misses(size, radii, dimension):
+    points = np.full((40_000, dimension), size)
+    points[39_781, 0] *= 1.5
+    fit = mz.enclosing_ball(points, radii)
+    assert (fit.proved, fit.objective / size) == (True, pytest.approx(0.25, abs=1e-15))
+
+
+def test_points_too_close_to_compute_with():
+    with pytest.raises(mz.InputError, match="differ too little"):
+        mz.enclosing_ball(np.eye(3) * 1e-170)

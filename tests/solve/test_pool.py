@@ -98,3 +98,13 @@ def test_a_large_ball_skips_no_point_that_matters(rng, shape, how):
     distances = fit.element.distances(points)
     assert (distances.max(), fit.form) == pytest.approx((0, np.ptp(distances)), abs=1e-12)
     assert fit.objective == pytest.approx(oracles.smallest_ball(points[fit.contacts]), abs=1e-11)
+
+
+def test_the_first_boxes_suit_the_points_that_are_to_close_them(rng):
+    """Points far along the axis widen the first boxes. If they are then dropped, nothing closes those."""
+    for _ in range(4):
+        turn, z = rng.uniform(0, 3.2, COUNT), rng.uniform(-1, 1, COUNT)
+        radius = 1 + 1e-3 * np.sin(2 * (turn + z))
+        points = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), z])
+        points[unsampled(rng, 3), 2] *= 300
+        assert mz.fit_cylinder(points, max_nodes=3000).proved

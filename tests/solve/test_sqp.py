@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+import minzone as mz
 from minzone.fitting.chart import INSCRIBED, ElementChart, Tether
 from minzone.fitting.motion import SHIFTS, Motion
 from minzone.solve.measure import Kind
 from minzone.solve.model import Rows, Subset
 from minzone.solve.sqp import minimise, quadratic_steps
+from tests.support import oracles
 
 
 def test_steps_off_a_saddle():
@@ -40,3 +42,14 @@ def test_the_qp_copes_with_repeated_and_dependent_rows(rng):
 def test_the_qp_reports_constraints_that_conflict():
     rows = Rows(np.array([[0.0, 1, 1]]), np.array([[[1.0, 1, -1]]]))
     assert not quadratic_steps(rows, 2, np.eye(1))[2][0]
+
+
+@pytest.mark.parametrize("noise", [1e-6, 1e-12])
+def test_rounding_in_the_qp_does_not_end_a_fit(rng, noise):
+    """Three stations on a coarse grid give nearly dependent rows. No line beats the widest station's own circle."""
+    for _ in range(40):
+        points = np.column_stack([noise * rng.integers(-2, 3, (9, 2)), np.tile([0, 0.5, 1], 3)])
+        fit = mz.fit_line(points)
+        assert fit.proved
+        assert fit.objective == pytest.approx(fit.element.distances(points).max(), abs=1e-15)
+        assert fit.objective >= max(oracles.smallest_ball(points[k::3, :2]) for k in range(3)) - 1e-15

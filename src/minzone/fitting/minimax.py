@@ -23,6 +23,7 @@ def prove_optimum(work: WorkingSet, best: Solution, domain: Domain, effort: Effo
     budget = effort.max_nodes if effort.prove else 0
     if not budget and not convex:
         return Outcome(best, work.model(best.chart).floor, 0)
+    work.prune(best)  # first: the regions must be those of the points that are to close them
     return search(work, best, domain(work.subsets, best), SEARCH_GAP * diagonal(work.clouds), max(budget, 1))
 
 

@@ -56,6 +56,12 @@ class Cloud:
         if not all(abs(number) <= LARGEST for number in (*mean, *low, *high)):
             raise self._bad_row()
         self.space = Space.spanning(mean, low, high)
+        if rows is not None and low == high:  # the sample has missed whatever size there is
+            furthest = self.sweep(Measure(Kind.RADIAL, np.eye(len(mean), max(len(mean), 3) + 1)), weighted=False).high
+            low, high = [number - furthest for number in mean], [number + furthest for number in mean]
+            self.space = Space.spanning(mean, low, high)
+        if low != high and math.dist(low, high) < 4 / LARGEST:
+            raise InputError(f"{self.name} differ too little to compute with: use a smaller unit")
         if rows is not None:
             self._sample = self.part(rows, points)
         return self.space

@@ -51,12 +51,9 @@ def search(work: WorkingSet, best: Solution, regions: Sequence[Region], gap: flo
     frontiers = [(r.chart, np.array([[*r.low, *r.high, model.floor]])) for r in regions]
     if not regions or not all(np.isfinite(boxes).all() for _, boxes in frontiers):
         return Outcome(best, model.floor, 0)  # the domain holds `best`, so this is no cover of it, and proves nothing
-    closed, nodes, pruned = math.inf, 0, False
+    closed, nodes = math.inf, 0
     rivals: list[tuple[Chart, Floats, Floats]] = []
     while frontiers and nodes < budget:
-        if nodes and not pruned:  # a search that ends with its first box does not repay this
-            work.prune(best)
-            pruned = True
         chart, boxes, waiting = _most_promising(frontiers, min(_BATCH, budget - nodes))
         model, most = work.model(chart), min((budget - nodes) // len(boxes), _REPEATS)
         points, bounded = narrow(model, boxes, best.value - gap, best.value + gap, most)

@@ -17,6 +17,7 @@ from minzone.solve.threads import threads_for
 from minzone.solve.tolerances import FEASIBLE, NOISE
 
 _MOST_ITERATIONS = 150
+_FIRST_DAMPING = 1e-6  # too small to change which rows hold a vertex
 _LEAST_DAMPING = 1e-10  # keeps the QP strictly convex, and is too small to bend a step
 _LEAST_MULTIPLIER = 1e-13  # a row with less is not active
 _LONGEST_STEP = 0.5  # of the part's size, or in radians: no linearisation reaches further
@@ -67,7 +68,7 @@ class _Descent:
     def __init__(self, model: Model, x: Floats) -> None:
         self.model, self.x, self.here = model, x, _native.Linearised(model.native, x)
         self.noise = NOISE * model.magnitude(x)
-        self.penalty, self.damping = PENALTY, 1e-6
+        self.penalty, self.damping = PENALTY, _FIRST_DAMPING
         self.active: list[int] = []
         self.multipliers: list[float] = []  # of the active rows
 
@@ -87,7 +88,7 @@ class _Descent:
                 share = self._line_search(step, gain)
                 if share == 0 and (self.damping > 1e12 or (curved and gain < 100 * self.noise)):
                     break
-                if share == 1 and vertex and self._arrived(step, expected):
+                if share == 1 and vertex and self.damping <= _FIRST_DAMPING and self._arrived(step, expected):
                     break
                 self.damping = max(self.damping / 10, _LEAST_DAMPING) if share == 1 else self._firmer(step, gain)
                 curved = share < 1 or not vertex
@@ -120,7 +121,7 @@ class _Descent:
         found = self.here.step(hessian, self.damping, self.active, _LEAST_MULTIPLIER)
         step, feasible, self.active, self.multipliers, (value, violation) = found
         if not feasible:
-            step, value, violation = self._towards_constraints(hessian)
+            step, value, violation = self._second_try(hessian)
         elif hard := self.model.hard:
             held = zip(self.active, self.multipliers, strict=True)
             price = sum(multiplier for row, multiplier in held if row >= self.model.count - hard)
@@ -129,14 +130,18 @@ class _Descent:
             return np.zeros_like(self.x), self._merit(self.here)
         return np.array(step), value + self.penalty * violation
 
-    def _towards_constraints(self, hessian: Floats | None) -> tuple[list[float], float, float]:
-        """A step for the hard rows alone, with the objective and the violation that it predicts."""
+    def _second_try(self, hessian: Floats | None) -> tuple[list[float], float, float]:
+        """A firmer step, with the objective and the violation that it predicts.
+
+        It serves the hard rows alone, if there are any. Without them, only rounding can have defeated the QP.
+        """
         hard, (values, slopes) = self.model.hard, self.model.rows(self.x[None])
+        first = self.model.count - hard if hard else 0
         firm = (1 + self.damping) * np.eye(len(self.x)) + (0.0 if hessian is None else hessian)
-        constraints = Rows(values[:, -hard:], np.ascontiguousarray(slopes[:, :, -hard:]))
-        (step,), (multipliers,), _ = quadratic_steps(constraints, 0, firm)
+        served = Rows(values[:, first:], np.ascontiguousarray(slopes[:, :, first:]))
+        (step,), (multipliers,), _ = quadratic_steps(served, 0, firm)
         held = np.flatnonzero(multipliers > _LEAST_MULTIPLIER)
-        self.active, self.multipliers = (held + self.model.count - hard).tolist(), multipliers[held].tolist()
+        self.active, self.multipliers = (held + first).tolist(), multipliers[held].tolist()
         self.penalty = min(10 * self.penalty, 1e6)
         value, violation = objective_and_violation(values[0] + step @ slopes[0], hard)
         return step.tolist(), float(value), float(violation)
