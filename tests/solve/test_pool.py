@@ -103,8 +103,8 @@ def test_a_large_ball_skips_no_point_that_matters(rng, shape, how):
 def test_the_first_boxes_suit_the_points_that_are_to_close_them(rng):
     """Points far along the axis widen the first boxes. If they are then dropped, nothing closes those."""
     for _ in range(4):
-        turn, z = rng.uniform(0, 3.2, COUNT), rng.uniform(-1, 1, COUNT)
+        turn, z = rng.uniform(0, 3.2, 3000), rng.uniform(-1, 1, 3000)
         radius = 1 + 1e-3 * np.sin(2 * (turn + z))
         points = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), z])
-        points[unsampled(rng, 3), 2] *= 300
+        points[rng.integers(3000, size=3), 2] *= 300
         assert mz.fit_cylinder(points, max_nodes=3000).proved
