@@ -19,10 +19,11 @@ class Enclosure {
     }
 
     // Whether the ball holds every point to rounding. Bad numbers and stalls among nearly dependent points do not.
-    bool settled() const { return high <= bound * (1 + 16 * EPS); }
+    bool settled() const { return high <= bound * CLOSE; }
 
   private:
     static constexpr Index DIRECT = 2048;  // points: sweeping so few costs less than keeping a pool
+    static constexpr double CLOSE = 1 + 16 * EPS;  // a distance and the bound round differently
     static constexpr int MOST_STEPS = 200;
     const Points& points;
     Matrix matrix{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
@@ -34,16 +35,35 @@ class Enclosure {
         bound = support.spread(), ++steps;
     }
 
-    // Notes what a sweep found, and returns whether another step is due.
-    bool outside(const Extremes& found) {
-        high = std::isfinite(found.sum[0] + found.sum[1] + found.sum[2]) ? found.value[0] : NAN, low = found.value[1];
+    // Whether a point at this distance calls for another step.
+    bool outside(double distance) const {
         const bool stalled = steps >= MOST_STEPS || int(support.rows.size()) > points.dimension + 1;
-        return std::isfinite(high) && !settled() && !stalled;
+        return std::isfinite(distance) && distance > bound * CLOSE && !stalled;
     }
 
+    // The same for a sweep, whose findings it notes.
+    bool outside(const Extremes& found) {
+        high = std::isfinite(found.sum[0] + found.sum[1] + found.sum[2]) ? found.value[0] : NAN, low = found.value[1];
+        return outside(high);
+    }
+
+    // A quick look proposes each point. It measures from the rounded centre, so a sweep has the last word.
     void enclose_few(const Points& some, Index count, const Index* rows) {
-        for (Extremes found; outside(found = kernels->extremes(some, measure, 0, count));)
-            admit(rows ? rows[found.index[0]] : found.index[0]);
+        for (;;) {
+            double centre[3], squares = 0;
+            for (int c = 0; c < points.dimension; ++c) centre[c] = origin[c] + support.centre[c];
+            Index row = kernels->farthest(some, centre, count);
+            for (int c = 0; c < points.dimension; ++c) {
+                const double offset = coordinate(some, row, c) - origin[c] - support.centre[c];
+                squares += offset * offset;
+            }
+            if (!outside(std::sqrt(squares))) {
+                const Extremes found = kernels->extremes(some, measure, 0, count);
+                if (!outside(found)) return;
+                row = found.index[0];
+            }
+            admit(rows ? rows[row] : row);
+        }
     }
 
     // A sample and the extremes of each sweep form a pool, which a ball must hold before it earns a sweep.

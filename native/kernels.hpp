@@ -83,6 +83,8 @@ struct Worst {
 
 struct Kernels {
     Extremes (*extremes)(const Points&, const Measure&, Index begin, Index end);
+    // The first row among those farthest from a point: a third of the work of `extremes`.
+    Index (*farthest)(const Points&, const double* from, Index count);
     // Each point's value. `out` has room for a whole number of blocks.
     void (*values)(const Points&, const Measure&, Index count, double* out);
     // One word for each block, with a bit for each point whose value lies outside the band.

@@ -4,4 +4,4 @@
 #include "passes.hpp"
 #include "pricing.hpp"
 
-extern const Kernels KERNELS = {extremes, values, mark, gram, linearise, worst};
+extern const Kernels KERNELS = {extremes, farthest, values, mark, gram, linearise, worst};

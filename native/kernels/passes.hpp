@@ -58,6 +58,17 @@ Extremes extremes(const Points& points, const Measure& measure, Index begin, Ind
     return found;
 }
 
+Index farthest(const Points& points, const double* from, Index count) {
+    Vec high{}, high_at{}, index = lanes();
+    const auto visit = [&](const auto& p, Vec, Vec, int) __attribute__((always_inline)) {
+        const Vec squares = p.dot(p);  // 0 in a lane that is not real
+        high_at = squares > high ? index : high_at, high = higher(squares, high);
+        index += LANES;
+    };
+    walk(points, from, 0, count, visit, [] {});
+    return Index(least(high == most(high) ? high_at : Vec{} + INF));
+}
+
 void values(const Points& points, const Measure& measure, Index count, double* out) {
     const bool squares = by_squares(points, measure);
     with_value(points, measure, [&](auto value_of) {
@@ -99,26 +110,24 @@ Marked mark(const Points& points, const Measure& measure, Band band, Index begin
 // Features: (x, y, z, 0, 1, 0) when flat. Otherwise, with the unit normal n,
 // (n.x - bias, n.y, n.z, 0, 1, distance - level), and about an axis z * n.x and z * n.y in the middle.
 void gram(const Points& points, const Measure& measure, double bias, Index begin, Index end, double* out) {
-    Block b;
+    const Map map(measure);
+    const Kind kind = measure.kind;
+    const double level = measure.level;
     Vec sums[FEATURES][FEATURES] = {};
-    for (Index first = begin; first < end; first += BLOCK) {
-        const int count = end - first < BLOCK ? int(end - first) : BLOCK;
-        load(points, measure.origin, first, count, b);
-        for (int i = 0; i < count; i += LANES) {
-            const Triple q = b.at(i).mapped(measure.matrix);
-            const Vec w = read(b.weight + i);
-            Vec f[FEATURES] = {w * q.x, w * q.y, w * q.z, {}, w, {}};
-            if (measure.kind != flat) {
-                const Vec z = measure.kind == axial ? Vec{} : q.z;
-                const Vec distance = root(q.x * q.x + q.y * q.y + z * z), scale = w / (distance + 1e-150);
-                const Vec nx = q.x * scale, ny = q.y * scale;
-                f[0] = nx - w * bias, f[1] = ny, f[2] = z * scale, f[5] = w * (distance - measure.level);
-                if (measure.kind == axial) f[2] = q.z * nx, f[3] = q.z * ny;
-            }
-            for (int r = 0; r < FEATURES; ++r)
-                for (int c = 0; c <= r; ++c) sums[r][c] += f[r] * f[c];
+    const auto visit = [&](const auto& p, Vec w, Vec, int) __attribute__((always_inline)) {
+        const Triple q = p.mapped(map.matrix);
+        Vec f[FEATURES] = {w * q.x, w * q.y, w * q.z, {}, w, {}};
+        if (kind != flat) {
+            const Vec z = kind == axial ? Vec{} : q.z;
+            const Vec distance = root(q.x * q.x + q.y * q.y + z * z), scale = w / (distance + 1e-150);
+            const Vec nx = q.x * scale, ny = q.y * scale;
+            f[0] = nx - w * bias, f[1] = ny, f[2] = z * scale, f[5] = w * (distance - level);
+            if (kind == axial) f[2] = q.z * nx, f[3] = q.z * ny;
         }
-    }
+        for (int r = 0; r < FEATURES; ++r)
+            for (int c = 0; c <= r; ++c) sums[r][c] += f[r] * f[c];
+    };
+    walk(points, measure.origin, begin, end, visit, [] {});
     for (int r = 0; r < FEATURES; ++r)
         for (int c = 0; c <= r; ++c) out[r * FEATURES + c] = out[c * FEATURES + r] = total(sums[r][c]);
 }

@@ -67,7 +67,8 @@ def test_one_place(count):
     assert mz.enclosing_ball(points, np.arange(count) + 2).objective == count + 1
 
 
-@pytest.mark.parametrize("count", [2, 50, 3000, 200_000])
+@pytest.mark.usefixtures("instructions")
+@pytest.mark.parametrize("count", [2, 50, 1000, 3000, 200_000])
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_the_native_loop_and_the_general_one_agree(rng, count, dimension):
     points = np.repeat(rng.normal(size=(count, dimension)).astype(np.float32), 2, axis=1)[::-1, ::2]

@@ -50,7 +50,7 @@ def _in_one_call(points: Floats) -> Fit[Circle | Sphere] | None:
     if found is None or not 1e-30 < found[1] < 1e30:
         return None
     centre, high, low, contacts, bound, steps, sweeps = found
-    element = (Circle if len(centre) == 2 else Sphere)(np.array(centre), high)
+    element = (Circle if len(centre) == 2 else Sphere)(centre, high)  # type: ignore[arg-type]  # it makes the array
     return Fit(element, high - low, high, min(bound, high), True, sorted(set(contacts)), (), Stats(steps, sweeps, 0))
 
 

@@ -20,7 +20,7 @@ class Record:
 
     def _set(self, name: str, value: object) -> None:
         if isinstance(value, np.ndarray):
-            value.flags.writeable = False
+            value.setflags(write=False)
         object.__setattr__(self, name, value)
 
     def __eq__(self, other: object) -> bool:
