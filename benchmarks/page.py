@@ -40,7 +40,8 @@ def _cell(value):
 
 
 def milliseconds(seconds):
-    return f"{1e3 * seconds:,.{1 if seconds < 0.1 else 0}f}"
+    """To three digits or more."""
+    return f"{1e3 * seconds:,.0f}" if seconds >= 0.1 else f"{1e3 * seconds:#.3g}"
 
 
 def timed(function, *arguments, repeats=3):

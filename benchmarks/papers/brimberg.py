@@ -16,9 +16,14 @@ PROBLEMS = {"FU": (RADIUS, False), "FW": (RADIUS, True), "VU": (None, False), "V
 
 def fit_observed(points, radius, weights):
     """The fit, and the largest size that its working set reached."""
-    with mock.patch.object(ElementChart, "model", autospec=True, side_effect=ElementChart.model) as model:
-        fit = mz.fit_circle(points, radius=radius, weights=weights)
-    return fit, max(len(call.args[1][0].rows) for call in model.call_args_list)
+    sizes, model = [], ElementChart.model
+
+    def record(chart, subsets):
+        sizes.append(len(set(subsets[0].rows.tolist())))
+        return model(chart, subsets)
+
+    with mock.patch.object(ElementChart, "model", record):
+        return mz.fit_circle(points, radius=radius, weights=weights), max(sizes)
 
 
 def ring(count, rng):

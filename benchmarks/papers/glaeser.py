@@ -5,6 +5,8 @@ from scipy.optimize import minimize, minimize_scalar, nnls
 
 import minzone as mz
 from benchmarks.page import milliseconds, table, timed
+from minzone.fitting.ball import smallest_ball
+from minzone.solve.cloud import Cloud
 
 # Points, dimension and the range of radii; then as printed, iterations / passes / seconds of the three methods.
 EXAMPLES = {
@@ -31,6 +33,12 @@ class Squares:
 
 
 def finite_descent(points):
+    cloud = Cloud(points)
+    ball, _ = smallest_ball(cloud, None)
+    return cloud.space.measured(ball.centre), ball.iterations, cloud.sweeps
+
+
+def native_loop(points):
     fit = mz.enclosing_ball(points)
     return fit.element.center, fit.stats.iterations, fit.stats.sweeps
 
@@ -81,7 +89,7 @@ def _measure(method, points, bound):
 
 def run():
     rng, rows = np.random.default_rng(0), []
-    methods = {"**minzone**": finite_descent, "Steepest descent": steepest_descent, "SLSQP": slsqp}
+    methods = {"**Finite descent**": finite_descent, "Steepest descent": steepest_descent, "SLSQP": slsqp}
     for name, ((count, dimension, least, most), printed) in EXAMPLES.items():
         rays = rng.normal(size=(count, dimension))
         rays *= (rng.uniform(least, most, count) / np.linalg.norm(rays, axis=1))[:, None]
@@ -92,5 +100,6 @@ def run():
                 ["not run", "", "", ""] if method is slsqp and count > SLSQP_MOST else _measure(method, points, bound)
             )
             rows.append([name * (method is finite_descent), label, *ours, *theirs[:2], round(1e3 * theirs[2])])
+        rows.append(["", "**`enclosing_ball`**", *_measure(native_loop, points, bound), "", "", ""])
     ours = ["Iterations", "Passes", "ms", "Radius over the bound"]
     yield "glaeser", table(["Example", "Method", *ours, "Paper: iterations", "passes", "ms"], rows)

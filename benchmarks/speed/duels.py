@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from benchmarks.page import table
+from benchmarks.page import milliseconds, table
 from benchmarks.speed import check, tasks
 from benchmarks.speed.data import generate
 from benchmarks.speed.race import OURS, unproved, wrong
-from benchmarks.speed.report import milliseconds, power
+from benchmarks.speed.report import power
 from benchmarks.speed.timing import best
 
 # The task, the peer (None: the fastest of all), the count of points, and the lead that is wanted.

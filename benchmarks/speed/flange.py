@@ -1,8 +1,7 @@
 """The flange of Hutzschenreuter, Härtig and Schmidt: two datums, then a gauge of ten pins."""
 
-from benchmarks.page import table
+from benchmarks.page import milliseconds, table
 from benchmarks.speed.race import Entry, wrong
-from benchmarks.speed.report import milliseconds
 from benchmarks.speed.timing import best
 from minzone.reference import generate_flange
 from minzone.reference.comparison import errors

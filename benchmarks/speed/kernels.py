@@ -6,10 +6,10 @@ import subprocess
 
 import numpy as np
 
-from benchmarks.page import table
+from benchmarks.page import milliseconds, table
 from benchmarks.speed.data import CENTER, generate
 from benchmarks.speed.race import Entry, wrong
-from benchmarks.speed.report import milliseconds, power
+from benchmarks.speed.report import power
 from benchmarks.speed.timing import best
 from minzone import _native
 from minzone.solve.cloud import Cloud

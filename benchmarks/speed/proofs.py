@@ -3,9 +3,9 @@
 from functools import partial
 
 import minzone as mz
-from benchmarks.page import table
+from benchmarks.page import milliseconds, table
 from benchmarks.speed.data import generate
-from benchmarks.speed.report import milliseconds, power
+from benchmarks.speed.report import power
 from benchmarks.speed.timing import best
 
 _CRITERIA = {"line": ["mz"], "plane": ["mz"], "circle": ["mz", "mi"], "sphere": ["mz", "mi"]}

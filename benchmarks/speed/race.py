@@ -3,9 +3,8 @@
 import math
 from typing import NamedTuple
 
-from benchmarks.page import table
+from benchmarks.page import milliseconds, table
 from benchmarks.speed import check
-from benchmarks.speed.report import milliseconds
 from benchmarks.speed.timing import best, guarded
 
 OURS, SINGLE = "minzone", "minzone, 1 thread"

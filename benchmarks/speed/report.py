@@ -39,8 +39,3 @@ class Report:
 
 def power(count):
     return f"1e{round(math.log10(count))}"
-
-
-def milliseconds(seconds):
-    """To three digits or more."""
-    return f"{1e3 * seconds:,.0f}" if seconds >= 0.1 else f"{1e3 * seconds:#.3g}"

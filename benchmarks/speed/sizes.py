@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.page import image, table
+from benchmarks.page import image, milliseconds, table
 from benchmarks.speed import tasks
 from benchmarks.speed.data import generate
 from benchmarks.speed.race import OURS, SINGLE, race, race_table, within_cap
-from benchmarks.speed.report import milliseconds, power
+from benchmarks.speed.report import power
 from benchmarks.speed.timing import best
 
 _OVER_SUM = [(tasks.BALL, 3), (tasks.PLANE, 4), (tasks.CIRCLE, 4), (tasks.SPHERE, 4), (tasks.CYLINDER, 6)]

@@ -9,9 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.page import table, timed
+from benchmarks.page import milliseconds, table, timed
 from benchmarks.speed.data import generate
-from benchmarks.speed.report import milliseconds
 
 _ROUNDS = 15
 
