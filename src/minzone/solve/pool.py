@@ -42,8 +42,9 @@ class _Rest(NamedTuple):
 
 
 class Pool:
-    def __init__(self, cloud: Cloud) -> None:
-        self.cloud = cloud
+    def __init__(self, cloud: Cloud, pools: int = 1) -> None:
+        """So many `pools` share the memory."""
+        self.cloud, self._most = cloud, min(_MOST_KEPT // pools, cloud.count // 8)
         self._in_memory = isinstance(cloud.points, np.ndarray)
         self._part = cloud if self._in_memory and cloud.count <= _DIRECT else cloud.sample
         self._rest: _Rest | None = None
@@ -67,10 +68,6 @@ class Pool:
         sweep = cloud.sweep(measure)
         self._part, self._rest = cloud.sample.joined(cloud.part(sweep.rows.ravel())), None
         return sweep
-
-    @property
-    def _most(self) -> int:
-        return min(_MOST_KEPT, self.cloud.count // 8)
 
     def _band(self, measure: Measure) -> tuple[float, float] | None:
         """The optimum of a sample is off by about the depth of a few of its points: the band's limits lie deeper.

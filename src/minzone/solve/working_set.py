@@ -35,7 +35,7 @@ class Solution(NamedTuple):
 class WorkingSet:
     def __init__(self, clouds: Sequence[Cloud]) -> None:
         self.clouds, self.iterations = clouds, 0
-        self._pools = [Pool(cloud) for cloud in clouds]
+        self._pools = [Pool(cloud, len(clouds)) for cloud in clouds]
         self._models: dict[Chart, Model] = {}
         self._complete = all(cloud.count <= max(_WHOLE // len(clouds), _SPREAD) for cloud in clouds)
         self.subsets = [
