@@ -34,7 +34,6 @@ inline Vec coordinate(Vec a, Vec b, Vec c, std::integer_sequence<int, L...>) {
     const Vec two = __builtin_shufflevector(a, b, (D * L + C < 2 * LANES ? D * L + C : 0)...);
     return __builtin_shufflevector(two, c, (D * L + C < 2 * LANES ? L : D * L + C - LANES)...);
 }
-
 #else
 template <int D, int C, int... L>
 inline Vec coordinate(Vec a, Vec b, Vec c, std::integer_sequence<int, L...>) {
