@@ -4,21 +4,21 @@
 
 namespace {
 
-using Vec = double __attribute__((vector_size(8 * LANES), may_alias));
-using Loose = double __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+using Vec = double __attribute__((vector_size(8 * LANES)));
 using Bits = std::uint64_t __attribute__((vector_size(8 * LANES)));
 constexpr double INF = __builtin_inf();
 
 // `count` is LANES, unless there are fewer numbers in all.
 inline Vec read(const double* numbers, int count = LANES) {
-    if (count == LANES) return *reinterpret_cast<const Loose*>(numbers);
     Vec v{};
-    for (int lane = 0; lane < count; ++lane) v[lane] = numbers[lane];
+    if (count == LANES) __builtin_memcpy(&v, numbers, sizeof v);
+    else
+        for (int lane = 0; lane < count; ++lane) v[lane] = numbers[lane];
     return v;
 }
 
 inline void write(double* numbers, Vec v, int count = LANES) {
-    if (count == LANES) *reinterpret_cast<Loose*>(numbers) = v;
+    if (count == LANES) __builtin_memcpy(numbers, &v, sizeof v);
     else
         for (int lane = 0; lane < count; ++lane) numbers[lane] = v[lane];
 }
