@@ -1,21 +1,31 @@
-"""Opening a file in headless Chromium, driven through its debugging pipe."""
+"""Headless Chromium, driven through its debugging pipe."""
 
+import base64
+import io
 import json
 import os
 import select
 import signal
 import subprocess
+import time
 from contextlib import contextmanager
+
+import numpy as np
+from PIL import Image
 
 _FLAGS = [
     "--headless",
     "--no-sandbox",
-    "--disable-gpu",
+    "--use-angle=swiftshader",  # WebGL without a graphics card
+    "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",
+    "--window-size=1280,900",
     "--disable-background-networking",
-    "--host-resolver-rules=MAP * ~NOTFOUND",  # a request is recorded, but reaches nothing
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # other requests are recorded, but reach nothing
     "--remote-debugging-pipe",
 ]
 _PATIENCE = 60  # seconds
+_KEY_CODES = {"Enter": 13, "Tab": 9, "Escape": 27, " ": 32}  # the browser itself acts on these
 
 
 class Browser:
@@ -38,7 +48,38 @@ class Browser:
 
     def evaluate(self, expression):
         answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)
-        return answer["result"]["value"]
+        assert "exceptionDetails" not in answer, answer["result"]
+        return answer["result"].get("value")
+
+    def wait_for(self, expression, patience=_PATIENCE):
+        """Its value, once that is true."""
+        deadline = time.monotonic() + patience
+        while not (value := self.evaluate(expression)):
+            assert time.monotonic() < deadline, f"never true: {expression}"
+            time.sleep(0.05)
+        return value
+
+    def mouse(self, kind, x, y, **params):
+        self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, **params)
+
+    def click(self, x, y, shift=False):
+        self.mouse("mouseMoved", x, y)
+        for kind in ("mousePressed", "mouseReleased"):
+            self.mouse(kind, x, y, button="left", clickCount=1, modifiers=8 if shift else 0)
+
+    def press(self, key):
+        text = {"Enter": "\r"}.get(key, key if len(key) == 1 else "")
+        for kind in ("keyDown", "keyUp"):
+            self.call(
+                "Input.dispatchKeyEvent", type=kind, key=key, text=text, windowsVirtualKeyCode=_KEY_CODES.get(key, 0)
+            )
+
+    def screenshot(self, path=None):
+        """What the window shows: rows, columns, and red, green and blue."""
+        picture = Image.open(io.BytesIO(base64.b64decode(self.call("Page.captureScreenshot")["data"])))
+        if path:
+            picture.save(path)
+        return np.asarray(picture.convert("RGB"))
 
     def call(self, method, **params):
         self.calls += 1
@@ -58,9 +99,9 @@ class Browser:
 
 
 @contextmanager
-def chromium(profile):
+def chromium(profile, *flags):
     pipes = 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1'  # it listens on descriptor 3 and answers on 4
-    command = ["sh", "-c", pipes, "sh", "chromium", *_FLAGS, f"--user-data-dir={profile}"]
+    command = ["sh", "-c", pipes, "sh", "chromium", *_FLAGS, *flags, f"--user-data-dir={profile}"]
     with subprocess.Popen(command, 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as process:
         try:
             yield Browser(process)
