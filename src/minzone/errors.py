@@ -47,3 +47,14 @@ def nearest(word: object, known: Iterable[str]) -> str:
     if len(listed) > 40:
         listed[40:] = ["..."]
     return f"; there is {', '.join(listed) or 'none'}"
+
+
+def explained(error: BaseException) -> str:
+    """Any error as the sentence that a user is shown."""
+    if isinstance(error, MinzoneError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "this needs more memory than the machine has"
+    if isinstance(error, OSError) and error.strerror:
+        return f"cannot use {error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"unexpected {type(error).__name__}: {error}. Set MINZONE_TRACEBACK=1 to see where it arose"

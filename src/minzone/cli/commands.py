@@ -8,9 +8,8 @@ from typing import Annotated, Any
 import typer
 
 import minzone
-from minzone.cli import compare, demo, fit, generate, init, inspect, schema, validate
-from minzone.cli.failures import explained
-from minzone.errors import MinzoneError
+from minzone.cli import compare, demo, fit, generate, init, inspect, schema, serve, validate
+from minzone.errors import MinzoneError, explained
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -30,6 +29,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command("fit")(_guarded(fit.command))
 app.command("inspect")(_guarded(inspect.command))
 app.command("compare")(_guarded(compare.command))
+app.command("serve")(_guarded(serve.command))
 app.command("init")(_guarded(init.command))
 app.command("schema")(_guarded(schema.command))
 app.command("demo")(_guarded(demo.command))
@@ -57,6 +57,7 @@ def _top(
     \b
     Examples:
       minzone demo
+      minzone serve
       minzone fit cylinder bore.xyz
       minzone inspect plan.toml --report report.html
       minzone compare bracket.step scan.ply --tolerance 0.2

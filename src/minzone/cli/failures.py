@@ -8,7 +8,7 @@ from minzone.cli import INTERRUPTED
 from minzone.cli.console import BAD_INPUT, complain, note
 from minzone.cli.signals import Signals
 from minzone.cli.streams import Outlet
-from minzone.errors import MinzoneError
+from minzone.errors import explained
 
 
 def status_of(command: Callable[[], None], output: Outlet, signals: Signals) -> int:
@@ -32,13 +32,3 @@ def status_of(command: Callable[[], None], output: Outlet, signals: Signals) -> 
         complain(f"cannot write to standard output: {output.fault}")
         return BAD_INPUT
     return status
-
-
-def explained(error: BaseException) -> str:
-    if isinstance(error, MinzoneError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "this needs more memory than the machine has"
-    if isinstance(error, OSError) and error.strerror:
-        return f"cannot use {error.filename}: {error.strerror}" if error.filename else error.strerror
-    return f"unexpected {type(error).__name__}: {error}. Set MINZONE_TRACEBACK=1 to see where it arose"
