@@ -46,7 +46,7 @@ def plan_for(model: Model, name: str, path: str) -> tuple[str, int]:
     """The text, and how many features it lists. `path` leads from the plan to the model."""
     units = "" if model.units else 'model_units = "mm"               # a mesh does not say: mm, cm, m or in\n'
     text, counts, names = [_HEAD.format(name=quoted(name), model=quoted(path), units=units)], dict[str, int](), []
-    for pattern in _patterns(model):
+    for pattern in patterns(members_of(model, range(len(model.faces))), size_of(model)):
         face = pattern[0].face
         kind = _NAMES.get((face.kind, face.side), face.kind)
         counts[kind] = counts.get(kind, 0) + 1
@@ -60,9 +60,8 @@ def plan_for(model: Model, name: str, path: str) -> tuple[str, int]:
     return "".join([*text, _TAIL.format(first=quoted(names[0] if names else "whole"))]), len(names)
 
 
-def _patterns(model: Model) -> Iterator[list[Member]]:
+def patterns(members: list[Member], size: float) -> Iterator[list[Member]]:
     """The largest first. Holes that are alike, and as deep, are one pattern."""
-    members, size = members_of(model, range(len(model.faces))), size_of(model)
     whole, found = sum(member.area for member in members), list[list[Member]]()
     for member in sorted(members, key=lambda member: -member.area):
         face = member.face
@@ -85,16 +84,16 @@ def _in_words(model: Model, pattern: list[Member]) -> str:
     member, face = pattern[0], pattern[0].face
     words = [f"{counted(len(pattern), 'member')}, the first"] if len(pattern) > 1 else []
     if face.kind == "plane":
-        return f"at {_vector(member.middle)}, facing {_vector(member.axis)}, area {member.area:.4g}"
+        return f"at {in_brackets(member.middle)}, facing {in_brackets(member.axis)}, area {member.area:.4g}"
     if face.kind == "cylinder":
         axis = outward_axis(model, member)
         foot, top = member.ends(axis)
-        words.append(f"of diameter {2 * (face.radius or 0):.6g}, from {_vector(top)} to {_vector(foot)}")
+        words.append(f"of diameter {2 * (face.radius or 0):.6g}, from {in_brackets(top)} to {in_brackets(foot)}")
     else:
         size = f"{face.angle:.6g} degrees" if face.angle else f"radius {face.radius:.6g}"
-        words.append(f"{face.side}, of {size}, at {_vector(member.middle)}")
+        words.append(f"{face.side}, of {size}, at {in_brackets(member.middle)}")
     return " ".join(words)
 
 
-def _vector(vector: Floats) -> str:
+def in_brackets(vector: Floats) -> str:
     return f"({', '.join(f'{round(float(number), 4) + 0.0:.5g}' for number in vector)})"

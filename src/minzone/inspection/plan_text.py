@@ -1,7 +1,8 @@
-"""The plan of a model's tolerances as TOML, to be read and edited."""
+"""A plan with a model as TOML, to be read and edited."""
 
 import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 _HEAD = """\
@@ -14,9 +15,12 @@ _COMMENTS = {
 }
 
 
-def as_toml(plan: dict[str, Any]) -> str:
-    lines = [_HEAD, _pairs({key: value for key, value in plan.items() if not isinstance(value, dict | list)})]
-    lines += [f"\n[features.{_key(name)}]\n{_pairs(table)}" for name, table in plan["features"].items()]
+def as_toml(plan: dict[str, Any], head: str = _HEAD, remarks: Mapping[str, str] | None = None) -> str:
+    """`remarks` are comments on features, by their names."""
+    lines = [head, _pairs({key: value for key, value in plan.items() if not isinstance(value, dict | list)})]
+    for name, table in plan["features"].items():
+        remark = f"  # {remarks[name]}" if remarks and remarks.get(name) else ""
+        lines.append(f"\n[features.{_key(name)}]{remark}\n{_pairs(table)}")
     lines += ["\n[features]\n"] if not plan["features"] else []
     lines.append(f"\n[datums]\n{_pairs(plan['datums'])}")
     for name, comment in _COMMENTS.items():

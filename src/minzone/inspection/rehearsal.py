@@ -8,8 +8,9 @@ from minzone.cad.nearest import AS_IT_LIES, Nearest
 from minzone.geometry.arrays import Floats
 from minzone.inspection.evaluate import evaluate
 from minzone.inspection.part import Part
+from minzone.inspection.plan import Plan
 from minzone.inspection.plan_file import load_plan
-from minzone.inspection.results import value_range
+from minzone.inspection.results import Check, value_range
 from minzone.inspection.scanned import Findings
 
 _POINTS = 60  # on each surface
@@ -21,20 +22,30 @@ def faults_of_the_model(tables: dict[str, Any]) -> dict[str, str]:
     if not tables["features"]:
         return {}
     plan = load_plan(tables)
+    return {
+        check.source: f"the model itself has {check.value:.6g} here: the file is at fault, or means other faces"
+        for check in rehearsed(plan)
+        if check.source and is_exceeded(check, plan)
+    }
+
+
+def rehearsed(plan: Plan) -> list[Check]:
+    """The checks of a perfect part."""
     assert plan.modelled is not None
     nearest, points = Nearest.of(plan.modelled.model), {}
     for name, members in plan.modelled.members.items():
         points[name] = [np.vstack([_on_faces(nearest, wall) for wall in walls]) for walls in members]
         points[name] = points[name] or [np.array([place]) for place in plan.features[name].places or ()]
-    faults, findings = {}, Findings(AS_IT_LIES, 0.0, [], {}, {}, {}, {})
-    for check in evaluate(Part(plan, points, prove=False, findings=findings)):
-        (least, greatest), (low, high) = value_range(check), check.limits
-        excess = max(greatest - high, -np.inf if low is None else low - least)
-        if check.source and excess > _EXACT * nearest.size:
-            faults[check.source] = (
-                f"the model itself has {check.value:.6g} here: the file is at fault, or means other faces"
-            )
-    return faults
+    findings = Findings(AS_IT_LIES, 0.0, [], {}, {}, {}, {})
+    return list(evaluate(Part(plan, points, prove=False, findings=findings)))
+
+
+def is_exceeded(check: Check, plan: Plan) -> bool:
+    """Whether a rehearsed check is beyond its limits by more than the model's own rounding."""
+    assert plan.modelled is not None
+    (least, greatest), (low, high) = value_range(check), check.limits
+    excess = max(greatest - high, -np.inf if low is None else low - least)
+    return excess > _EXACT * Nearest.of(plan.modelled.model).size
 
 
 def _on_faces(nearest: Nearest, places: list[int]) -> Floats:

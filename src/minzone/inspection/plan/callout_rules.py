@@ -8,12 +8,12 @@ from minzone.errors import InputError
 from minzone.geometry.arrays import in_space, unit
 from minzone.geometry.frames import angle_between
 from minzone.inspection.features import SHAPES
-from minzone.inspection.plan.datum_rules import Context, Faults
-from minzone.inspection.plan.keys import DIMENSIONS, FORM, ORIENTATION, PROFILE, Feature, Requirement
+from minzone.inspection.plan.datum_rules import Context, Faults, has_size
+from minzone.inspection.plan.keys import DIMENSIONS, FORM, OF_A_MEDIAN, ORIENTATION, PROFILE, Feature, Requirement
 from minzone.inspection.plan.nominals import as_drawn, datum_of_symmetry, section_normal, stated_direction
 
 # The characteristics that each key goes with, and how a message names them.
-_GOES_WITH = {
+GOES_WITH = {
     "together": (("position", "profile"), "position or profile"),
     "reference": (FORM, "form tolerances"),
     "orientation_only": (("position", *PROFILE), "position or profile"),
@@ -26,6 +26,7 @@ _GOES_WITH = {
     "to": (("distance", "angle_between", "diameter"), "distance, angle_between or a cone's diameter"),
     "height": (("diameter",), "a cone's diameter"),
 }
+WITHOUT_DATUMS = (*FORM, "position", *PROFILE, *DIMENSIONS)  # these need none
 _NEED_VERSION_2 = {"symmetry", *PROFILE, "to", "orientation_only", "projected", "in_direction", "tangent"}
 _SQUARE = 0.01  # a cosine that is smaller is that of a right angle as typed
 _PARALLEL = 0.01  # radians
@@ -33,14 +34,14 @@ _PARALLEL = 0.01  # radians
 
 def option_faults(where: str, check: Requirement, plan: Context) -> Faults:
     name, given = check.characteristic, check.model_fields_set
-    for key, (characteristics, words) in _GOES_WITH.items():
+    for key, (characteristics, words) in GOES_WITH.items():
         if key in given and name not in characteristics:
             yield f"{where}.{key}", f"goes with {words} only"
     for key in sorted(given & _NEED_VERSION_2) if plan.version == 1 else ():
         yield f"{where}.{key}", "needs a plan of version 2"
     if check.datums and (name in FORM or (name in DIMENSIONS and not check.in_direction)):
         yield f"{where}.datums", f"{name} takes no datums" + (", unless with in_direction" if check.distance else "")
-    may_lack_datums = name in (*FORM, "position", *PROFILE, *DIMENSIONS) and not check.orientation_only
+    may_lack_datums = name in WITHOUT_DATUMS and not check.orientation_only
     if not check.datums and (not may_lack_datums or (check.distance and check.in_direction)):
         needs = "orientation_only" if check.orientation_only else "in_direction" if check.distance else name
         yield f"{where}.datums", f"{needs} needs a datum"
@@ -109,9 +110,13 @@ def _nominal_faults(where: str, check: Requirement, own: str, feature: Feature) 
         yield f"{own}.normal", f"is needed by {where}, to tell on which side the tangent plane lies"
 
 
+def takes_modifier(characteristic: str, feature: Feature) -> bool:
+    return characteristic in OF_A_MEDIAN and has_size(feature)
+
+
 def _modifier_faults(where: str, check: Requirement, own: str, feature: Feature, standard: object) -> Faults:
     name = check.characteristic
-    has_median = check.is_of_a_median and "size" in SHAPES[feature.shape].KEYS
+    has_median = takes_modifier(name, feature)
     if check.material and not has_median:
         yield (
             f"{where}.modifier",

@@ -30,8 +30,12 @@ class Context(NamedTuple):
         return [(letter, feature) for letter, feature in found if feature]
 
 
-def _has_size(feature: Feature) -> bool:
+def has_size(feature: Feature) -> bool:
     return "size" in SHAPES[feature.shape].KEYS
+
+
+def may_shift(characteristic: str, datum: Feature) -> bool:
+    return has_size(datum) and characteristic in (*LOCATION, "profile")
 
 
 def system_faults(where: str, check: Requirement, plan: Context) -> Faults:
@@ -61,11 +65,11 @@ def _member_faults(where: str, check: Requirement, reference: Reference, letter:
             f"{where}.datums",
             f"{letter} is no plane, width, cylinder, cone, sphere or torus, so it cannot be a datum",
         )
-    if reference.modifier and (not _has_size(feature) or check.characteristic not in (*LOCATION, "profile")):
+    if reference.modifier and not may_shift(check.characteristic, feature):
         yield f"{where}.datums", f"{letter} can shift only as a feature of size, for a location or a surface profile"
     elif reference.modifier and not feature.size:
         yield f"{own}.size", f"{why} with shift"
-    if (_has_size(feature) or feature.shape == "cone") and not feature.side:
+    if (has_size(feature) or feature.shape == "cone") and not feature.side:
         yield f"{own}.side", f"{why}: 'inner' or 'outer'"
     if feature.shape == "cone" and not feature.angle:
         yield f"{own}.angle", f"{why}: its included angle, as drawn"
@@ -134,7 +138,7 @@ def _version_1_faults(where: str, check: Requirement, plan: Context) -> Faults:
         members = plan.members(reference)
         for letter, feature in members:
             own, why = f"features.{plan.datums[letter]}", f"is needed because {where} uses it as datum {letter}"
-            if _has_size(feature):
+            if has_size(feature):
                 if has_axis and not feature.places:
                     yield f"{own}.position", f"{why}, to fix the turn"
                 gives_z = rank == 0 and letter == reference.letters[0] and feature.shape == "cylinder"

@@ -31,7 +31,7 @@ def with_model(data: dict[str, Any], given: object, folder: Path) -> tuple[Model
     """Fill in the features' tables. What the plan states itself stands."""
     tables = data["features"] if isinstance(data.get("features"), dict) else {}
     try:
-        modelled = _read(data, given, folder)
+        modelled = in_plan_units(data, given, folder)
     except MinzoneError as error:
         return None, [("model", str(error))]
     faults = [] if data.get("version") != 1 else [("model", "needs a plan of version 2")]
@@ -49,7 +49,7 @@ def with_model(data: dict[str, Any], given: object, folder: Path) -> tuple[Model
     return modelled, faults
 
 
-def _read(data: dict[str, Any], given: object, folder: Path) -> Modelled:
+def in_plan_units(data: dict[str, Any], given: object, folder: Path) -> Modelled:
     if not isinstance(given, Model | str | Path):
         raise InputError(f"is a file's name, and not {given!r:.40}")
     path = None if isinstance(given, Model) else folder / given

@@ -22,6 +22,7 @@ LOCATION = ("position", "coaxiality", "symmetry")
 PROFILE = ("profile", "line_profile")
 ANGLES = ("angle_between", "included_angle")
 DIMENSIONS = ("distance", "radius", "diameter", *ANGLES)
+OF_A_MEDIAN = ("straightness", "flatness", *ORIENTATION, *LOCATION)
 CHARACTERISTICS = (*FORM, *ORIENTATION, *RUNOUT, *LOCATION, *PROFILE, *DIMENSIONS)
 
 
@@ -339,7 +340,7 @@ class Requirement(Table):
     @property
     def is_of_a_median(self) -> bool:
         """Whether it is about an axis, centre or median plane where the feature has one, and not the surface."""
-        return self.characteristic in ("straightness", "flatness", *ORIENTATION, *LOCATION)
+        return self.characteristic in OF_A_MEDIAN
 
     @property
     def material(self) -> str | None:

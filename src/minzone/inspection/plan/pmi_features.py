@@ -18,8 +18,8 @@ from minzone.inspection.plan.keys import Feature
 
 Group = list[Member]  # alike surfaces, or the walls of alike widths, pair by pair
 
-_NAMES = {("cylinder", "inner"): "hole", ("cylinder", "outer"): "boss", ("plane", None): "face"}
-_NAMES |= {("width", "inner"): "slot", ("width", "outer"): "width", ("surface", None): "faces"}
+NAMES = {("cylinder", "inner"): "hole", ("cylinder", "outer"): "boss", ("plane", None): "face"}
+NAMES |= {("width", "inner"): "slot", ("width", "outer"): "width", ("surface", None): "faces"}
 _ON_THE_PART = 1e-3  # of the model's size: a target is so near to it
 
 
@@ -76,28 +76,28 @@ class Features:
 
     def named(self, group: Group, shape: str | None = None, **keys: Any) -> str:
         """With the size that the file gives all its faces, if there is one."""
-        faces: list[Any] = [self._listed([member]) for member in group]
+        faces: list[Any] = [self.numbers([member]) for member in group]
         shape = shape or group[0].face.kind
         if shape == "width" and len(group) > 2:
             faces = [one + other for one, other in zip(faces[::2], faces[1::2], strict=True)]
         else:
-            faces = self._listed(group)
+            faces = self.numbers(group)
         sizes = [self.sizes.get(member.places[0], {}) if shape != "plane" else {} for member in group]
         if shape != "surface" and "size" not in keys and all(own.get("size") == sizes[0].get("size") for own in sizes):
             keys = sizes[0] | keys
-        return self._listed_once({"shape": shape, "faces": faces} | keys)
+        return self.listed_once({"shape": shape, "faces": faces} | keys)
 
-    def _listed(self, members: list[Member]) -> list[int]:
+    def numbers(self, members: list[Member]) -> list[int]:
         return list(dict.fromkeys(int(self._numbers[place]) for member in members for place in member.places))
 
-    def _listed_once(self, table: dict[str, Any], name: str = "") -> str:
+    def listed_once(self, table: dict[str, Any], name: str = "") -> str:
         faces = sorted(np.hstack(table.get("faces", [0])).tolist())
         if (key := repr(table | {"faces": faces})) not in self._names:
             feature = Feature.model_validate(described(self.model, table)[0] | table)
             size = feature.diameter or feature.width or feature.angle or feature.minor_radius
             words = [
                 f"{feature.count}x" if feature.count > 1 else "",
-                _NAMES.get((feature.shape, feature.side), feature.shape),
+                NAMES.get((feature.shape, feature.side), feature.shape),
             ]
             name = name or " ".join(filter(None, [*words, f"{size:.5g}" if size else "", f"(#{faces[0]})"]))
             while name in self.tables:
@@ -159,4 +159,4 @@ class Features:
         areas = [target.sizes for target in datum.targets if target.shape in ("circle", "rectangle") and target.sizes]
         if len(areas) == len(datum.targets):
             table["diameter"] = min(size for sizes in areas for size in sizes.values())
-        return self._listed_once(table, f"targets {datum.label}")
+        return self.listed_once(table, f"targets {datum.label}")

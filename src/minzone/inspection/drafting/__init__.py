@@ -1,0 +1,1 @@
+"""A plan that someone puts together by choosing faces of a model."""
