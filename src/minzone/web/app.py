@@ -21,6 +21,7 @@ from minzone.web.names import place_of
 
 # What the page may ask for: each is a function of a `Work`, and is imported in the job's process only.
 TASKS = {"describe": "minzone.web.tasks:describe"}
+TASKS["build"] = "minzone.web.builder:answer_questions"
 _MOST_ORDER = 4 << 20  # bytes
 _TYPES = {  # Python's own table takes these from Windows' registry, where they can be wrong
     ".html": "text/html",
@@ -49,6 +50,7 @@ def application(jobs: Jobs) -> Starlette:
         Route("/jobs/{number:int}", _state),
         Route("/jobs/{number:int}", _remove_job, methods=["DELETE"]),
         Route("/jobs/{number:int}/cancel", _cancel, methods=["POST"]),
+        Route("/jobs/{number:int}/ask", _ask, methods=["POST"]),
         Route("/jobs/{number:int}/files/{name}", _download),
     ]
     faults = (MinzoneError, OSError, HTTPException, ClientDisconnect)
@@ -98,14 +100,18 @@ async def _remove_file(request: Request) -> Response:
     return _json({})
 
 
-async def _start(request: Request) -> Response:
+async def _body(request: Request) -> bytearray:
     body = bytearray()
     async for piece in request.stream():
         body += piece
         if len(body) > _MOST_ORDER:
             raise uploads.TooLargeError(f"a job's order is limited to {_MOST_ORDER >> 20} MB")
+    return body
+
+
+async def _start(request: Request) -> Response:
     try:
-        order = Order.model_validate_json(body)
+        order = Order.model_validate_json(await _body(request))
     except ValidationError as error:
         raise InputError(f"this is not a job's order: {error.errors()[0]['msg']}") from None
     if order.task not in TASKS:
@@ -128,6 +134,11 @@ async def _cancel(request: Request) -> Response:
     job = _job(request)
     await run_in_threadpool(job.cancel)
     return _json(job.state)
+
+
+async def _ask(request: Request) -> Response:
+    """The body goes to the job as text, for it to parse."""
+    return _json(await run_in_threadpool(_job(request).ask, (await _body(request)).decode(errors="replace")))
 
 
 async def _remove_job(request: Request) -> Response:

@@ -6,6 +6,7 @@ import shutil
 import threading
 from contextlib import suppress
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
 from minzone.errors import InputError
@@ -28,6 +29,8 @@ class Job:
         # Whatever it keeps of the files must go when they go.
         settings = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder / "temporary")) | {"MINZONE_CACHE": str(cache)}
         self.process = processes.start("minzone.web.worker", folder / "files", settings)
+        assert self.process.stdin
+        self.questions, self.answers, self.turn = self.process.stdin, SimpleQueue[Any](), threading.Lock()
         self.follower = threading.Thread(target=self._follow, args=[order | {"out": str(self.out)}], daemon=True)
         self.follower.start()
 
@@ -43,20 +46,37 @@ class Job:
                 self.follower.join(_GRACE)
 
     def _follow(self, order: dict[str, Any]) -> None:
-        assert self.process.stdin
         assert self.process.stdout
-        with suppress(OSError), self.process.stdin:
-            self.process.stdin.write(json.dumps(order).encode())
+        self._send(order)
         with self.process.stdout, suppress(ValueError):  # its last line may be cut short
             for line in self.process.stdout:
-                self.state = self.state | json.loads(line)
+                if "answer" in (news := json.loads(line)):
+                    self.answers.put(news["answer"])
+                else:
+                    self.state = self.state | news
         processes.end_with_children(self.process.pid)  # those of a process that crashed
         self.process.wait()
+        with suppress(OSError):
+            self.questions.close()
         for name in ("files", "temporary"):
             shutil.rmtree(self.folder / name, ignore_errors=True)
         if self.state["state"] == "running":
             end = {"state": "cancelled"} if self.is_cancelled else {"state": "failed", "error": _CRASHED}
             self.state = self.state | end
+        self.answers.put(None)
+
+    def ask(self, question: object) -> Any:
+        """The answer of a task that waits for questions, or None if it has ended."""
+        with self.turn:
+            if self.state["state"] != "running" or not self.state.get("is_listening"):
+                return None
+            self._send(question)
+            return self.answers.get()
+
+    def _send(self, content: object) -> None:
+        with suppress(OSError, ValueError):  # the process has ended, as its follower will find
+            self.questions.write(json.dumps(content).encode() + b"\n")
+            self.questions.flush()
 
 
 class Jobs:

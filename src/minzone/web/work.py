@@ -1,5 +1,7 @@
 """What a task is given, in its job's process. The current folder holds its files, under their own names."""
 
+import json
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -45,6 +47,11 @@ class Work:
         """Gives a function of the steps done and the steps in all."""
         self.tell({"stage": title, "done": 0, "total": 0})
         yield lambda done, total: self.tell({"done": done, "total": total})
+
+    def questions(self) -> Iterator[Any]:
+        """For a task that stays, to answer the page at once. It must `tell` one "answer" to each."""
+        self.tell({"is_listening": True})
+        yield from map(json.loads, sys.stdin)
 
     def write(self, name: str, content: Content) -> str:
         write_files({self.out / name: content})

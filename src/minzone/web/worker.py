@@ -18,7 +18,7 @@ from minzone.web.work import Work
 
 
 def main() -> None:
-    order = json.load(sys.stdin)
+    order = json.loads(sys.stdin.readline())
     channel, lock = os.fdopen(os.dup(1), "w"), threading.Lock()
     os.dup2(2, 1)  # what a library prints must not get among the lines
 
