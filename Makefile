@@ -5,7 +5,7 @@ NATIVE := $(shell find native -type f)
 # The extra's own requirements, so that the extension is not built a second time.
 STEP_EXTRA := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["step"])
 
-.PHONY: demo test lint wheel floors fuzz
+.PHONY: demo test lint lint-scripts wheel floors fuzz
 
 # Without Open CASCADE, the demo says what to install and still runs its flange.
 demo: .venv/installed
@@ -20,6 +20,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The pages' scripts and styles. Needs Biome.
+BIOME ?= biome
+lint-scripts:
+	$(BIOME) ci --error-on-warnings
 
 # Needs clang++.
 wheel: .venv/installed-dev

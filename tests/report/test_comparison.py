@@ -6,8 +6,10 @@ from lxml import html
 
 import minzone as mz
 from minzone.inspection.results import Input
-from minzone.report.scan import page, raster, terminal, views
-from minzone.report.scan.colours import BANDS, Scale, rgb
+from minzone.report.scan import page, terminal
+from minzone.report.viewer import raster, sides, stills
+from minzone.report.viewer.colours import BANDS, Scale, rgb
+from minzone.scan import picture
 from minzone.scan.summary import Request, summarise
 from tests.support import step_block as block
 
@@ -42,14 +44,14 @@ def test_the_nearer_triangle_shows(monkeypatch):
 
 def test_views_hide_what_is_behind_and_keep_what_matters(model, monkeypatch):
     """The top has one high point, the tread a pit beyond reach, and the bottom was not scanned."""
-    monkeypatch.setattr(views, "_POINTS", 2000)
+    monkeypatch.setattr(picture, "MOST_SPOTS", 2000)
     scan = SCAN.where(SCAN.sides != "bottom")
     summary = judged(scan.off(0.5 * scan.near((10.5, 20.5, 30), 0.1) - 3.0 * scan.near((40, 20, 12), 3)), model)
-    pictures = views.views(summary, Scale.of(summary))
-    above, below = next(pictures), next(pictures)
+    top = [face.number for face in model.faces].index(block.numbers(model)["top"])
+    above, below = stills.views(picture.of_comparison(summary.comparison), model, Scale(0.1), ["+z", "-z"], [top])
 
     def pixel(view, place):
-        camera = views.Camera.facing(model.vertices, *np.array(views.SIDES[view.side], float))
+        camera = sides.Camera.facing(model.vertices, view.side)
         column, row = camera.pixels(np.array([place]))[0, :2].astype(int)
         return tuple(view.image[row, column].tolist())
 
@@ -67,9 +69,11 @@ def test_the_page_stands_alone_and_keeps_text_as_text(model):
     tree = html.fromstring(page.render(summary, Input("block.obj", "ab"), Input(name, "cd", notes=("<b>\x1b",))))
     assert tree.findtext(".//h1") == name
     assert "<b>" in tree.get_element_by_id("inputs").text_content()
-    assert not tree.xpath("//img | //script")
+    assert not tree.xpath("//img")
+    assert tree.xpath("//script/../@id") == ["part"]
     assert all(link.startswith(("data:", "#")) for link in tree.xpath("//@href | //@src"))
     assert len(tree.xpath("//*[@id='views']//image")) == 6
+    assert tree.xpath("//*[@id='views']//text")[0].text == str(block.numbers(model)["tread"])
     verdict = tree.get_element_by_id("verdict").text_content()
     assert all(text in verdict for text in ("FAIL", "0.3000 mm", "100% of the model"))
     rows = tree.xpath("//*[@id='faces']//tbody/tr")

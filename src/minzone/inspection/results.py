@@ -1,7 +1,7 @@
 """What an inspection returns. All lengths are in the plan's unit, and angles in degrees."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -247,6 +247,7 @@ class Inspection(Record):
     software: str
     time: str
     simulation: Simulation | None = None
+    _picture: Callable[[], Any] | None = field(default=None, repr=False)  # for the report; it is not saved
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Inspection":
@@ -257,7 +258,8 @@ class Inspection(Record):
         try:
             inputs = tuple(Input(**_frozen(entry)) for entry in data["inputs"])
             simulation = data["simulation"] and Simulation(**data["simulation"])
-            return replace(cls(**data), checks=tuple(map(_check, data["checks"])), inputs=inputs, simulation=simulation)
+            checks = tuple(map(_check, data["checks"]))
+            return replace(cls(**data), checks=checks, inputs=inputs, simulation=simulation, _picture=None)
         except (KeyError, TypeError, AttributeError) as error:
             raise ReadError(f"this is not a saved inspection: {error}") from None
 

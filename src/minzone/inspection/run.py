@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from minzone._version import __version__
 from minzone.errors import InputError
+from minzone.inspection.deferred import DeferredPicture
 from minzone.inspection.evaluate import count_checks, evaluate
 from minzone.inspection.part import Part
 from minzone.inspection.plan_file import PlanSource, is_a_model, load_plan
@@ -90,4 +91,5 @@ def inspect(
         f"minzone {__version__}",
         datetime.now().astimezone().isoformat(timespec="seconds"),
         simulation,
+        DeferredPicture(measured),
     )

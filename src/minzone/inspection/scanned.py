@@ -25,7 +25,7 @@ from minzone.io.measurement import Measurement
 from minzone.plurals import counted
 from minzone.scan.align import SURE, align
 from minzone.scan.arguments import as_scan
-from minzone.scan.compare import REACH, compare, compared, roughness
+from minzone.scan.compare import REACH, Comparison, compare, compared, roughness
 from minzone.scan.cut import Cutter, Piece
 from minzone.solve.threads import available
 
@@ -47,6 +47,7 @@ class Findings(NamedTuple):
     doubts: dict[str, str]  # why its value settles nothing
     notes: dict[str, str]
     hints: dict[str, str]  # for a check that fails
+    comparison: Comparison | None = None
 
 
 def load_scan(
@@ -68,7 +69,8 @@ def load_scan(
         found = compared(found._placed._replace(reach=reach), list(found.warnings), plan.drop_isolated)
     noise = min(roughness(found, np.flatnonzero(found._owners >= 0)) or pose.scatter, pose.scatter)
     idle = concerning(Concern.NO_DIRECTION, found.warnings)  # a turn about a shaft's axis changes no check
-    findings = Findings(found._placed.pose, noise, [own for own in found.warnings if own not in idle], {}, {}, {}, {})
+    warnings = [own for own in found.warnings if own not in idle]
+    findings = Findings(found._placed.pose, noise, warnings, {}, {}, {}, {}, found)
     cutter, points = Cutter(found, noise, plan.edge_margin), dict[str, list[Floats]]()
     pieces = _pieces(cutter, plan, modelled)
     for name in _used(plan):

@@ -13,6 +13,7 @@ from minzone.report.plots.choice import of_check
 from minzone.report.plots.images import inline_svg
 from minzone.report.plots.statistics import histogram
 from minzone.report.plots.style import Context
+from minzone.report.viewer.checks import section_of
 from minzone.report.wording import (
     axis_names,
     components,
@@ -37,12 +38,15 @@ _PLOT, _LOW_PLOT, _HISTOGRAM = (4.5, 3.2), (4.5, 2.1), (4.5, 1.6)  # inches
 
 def render(inspection: Inspection) -> bytes:
     decimals, checks = places(inspection), list(enumerate(inspection.checks, 1))
+    part = section_of(inspection)
     page = (
         environment(decimals)
         .get_template("inspection.html")
         .render(
             inspection=inspection,
             checks=checks,
+            part=part,
+            decimals=decimals,
             plots={number: _plot(check, number, inspection.units, decimals) for number, check in checks},
             histograms={number: _histogram(check, number, inspection.units, decimals) for number, check in checks},
             scope=SCOPE,
@@ -50,7 +54,7 @@ def render(inspection: Inspection) -> bytes:
             standard=STANDARDS[inspection.standard],
         )
     )
-    return page.encode()
+    return part.completed(page) if part else page.encode()
 
 
 def environment(decimals: int, *packages: str) -> Environment:
@@ -83,6 +87,7 @@ def environment(decimals: int, *packages: str) -> Environment:
         "gauge_differs": partial(gauge_differs, decimals=decimals),
         "file_name": lambda path: PurePath(path).name,
         "fixed": fixed,
+        "edge": _edge,
         "half_width": half_width,
         "has_limits": has_limits,
         "heading": title,
@@ -115,6 +120,10 @@ def _histogram(check: Check, number: int, units: str, decimals: int) -> Markup |
 def _css_text(text: str) -> str:
     """For a string in a style sheet, where HTML's escapes do not apply."""
     return "".join(letter if letter.isalnum() else f"\\{ord(letter):x} " for letter in printable(text))
+
+
+def _edge(deviation: float) -> str:
+    return f"{'+' if deviation > 0 else chr(0x2212)}{abs(deviation):.4g}"
 
 
 def _moment(time: str) -> str:

@@ -166,6 +166,17 @@ def blocks(count: int) -> Iterator[slice]:
     return (slice(first, first + _BLOCK) for first in range(0, count, _BLOCK))
 
 
+def beyond_reach(found: Comparison, most: int) -> Floats:
+    """Up to so many of the points that are neither near the model nor on its table, as measured."""
+    points, normals, nearest, pose, reach, table = found._placed[:6]
+    rows = np.flatnonzero(found._owners < 0)
+    if table:
+        rows = rows[np.concatenate([~table.holds(points[rows[part]]) for part in blocks(len(rows) or 1)])]
+    rows = rows[spread(len(rows), most)] if len(rows) > most else rows
+    hits = nearest.hits(points[rows], pose, reach, None if normals is None else normals[rows])
+    return points[rows[np.isnan(hits.deviations)]].astype(float)  # the others are isolated
+
+
 def _outward(
     scan: Floats, normals: Floats, nearest: Nearest, pose: Placement, reach: float
 ) -> tuple[Floats | None, list[str]]:

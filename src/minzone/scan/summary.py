@@ -22,7 +22,7 @@ from minzone.plurals import counted, plural
 from minzone.scan.align import SURE, Alignment, align
 from minzone.scan.arguments import as_length, as_scan
 from minzone.scan.clutter import find_table
-from minzone.scan.compare import BEYOND, REACH, Comparison, blocks, compare, roughness
+from minzone.scan.compare import BEYOND, REACH, Comparison, beyond_reach, blocks, compare, roughness
 from minzone.scan.mobility import Mobile
 from minzone.scan.profile import best_profile
 from minzone.solve.cloud import spread
@@ -195,17 +195,6 @@ def default_reach(tolerance: float | None, scatter: float, size: float) -> float
         return usual
     wanted = max(5 * tolerance, 10 * scatter)
     return min(wanted, usual) if usual >= 2 * tolerance else wanted
-
-
-def beyond_reach(found: Comparison, most: int) -> Floats:
-    """Up to so many of the points that are neither near the model nor on its table, as measured."""
-    points, normals, nearest, pose, reach, table = found._placed[:6]
-    rows = np.flatnonzero(found._owners < 0)
-    if table:
-        rows = rows[np.concatenate([~table.holds(points[rows[part]]) for part in blocks(len(rows) or 1)])]
-    rows = rows[spread(len(rows), most)] if len(rows) > most else rows
-    hits = nearest.hits(points[rows], pose, reach, None if normals is None else normals[rows])
-    return points[rows[np.isnan(hits.deviations)]].astype(float)  # the others are isolated
 
 
 def _as_it_lies(scan: Floats, nearest: Nearest) -> Alignment:

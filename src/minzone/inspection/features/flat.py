@@ -20,7 +20,7 @@ from minzone.fitting.spread import principal_axes, sure_spans
 from minzone.geometry.arrays import Floats, length, unit
 from minzone.geometry.elements import Line
 from minzone.geometry.frames import angle_between, axes_about, cross
-from minzone.inspection.features.surface import Counterpart, Median, Patch, Sighting, Surface
+from minzone.inspection.features.surface import Counterpart, Median, Patch, Sheet, Sighting, Surface
 from minzone.inspection.freedoms import TYPED, OpenFreedoms
 from minzone.inspection.nominal import Nominal
 from minzone.inspection.placing import Mark, Marks, adjusted
@@ -95,6 +95,11 @@ class FlatSurface(Surface):
             outward = self._known_outward()
         spans = np.reshape(self.sighting.spans, (-1, 3))
         return Nominal.plane(self.points.mean(axis=0), unit(outward - outward @ spans.T @ spans))
+
+    def sheets(self) -> list[Sheet]:
+        fitted = self.fitted()
+        sign = -1.0 if self.outward is not None and self.outward @ fitted.direction < 0 else 1.0
+        return [Sheet(self.points, sign * (self.points - fitted.position) @ fitted.direction, fitted)]
 
     def distant_points(self) -> Median:
         return Median(self.points, "nearest and furthest point")

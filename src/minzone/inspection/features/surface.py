@@ -61,6 +61,14 @@ class Patch(NamedTuple):
     sign: float
 
 
+class Sheet(NamedTuple):
+    """For a picture: points, their deviations from their own least-squares shape, and that shape's plane or axis."""
+
+    points: Floats
+    deviations: Floats  # positive out of the material, where the plan says which side that is
+    fitted: Nominal | None
+
+
 class Gauged(NamedTuple):
     """One surface in a gauge. If it is round, a `pin` says the same as its zones, to a gauge that needs no start."""
 
@@ -264,6 +272,12 @@ class Surface(ABC):
     def fitted(self) -> Nominal:
         """Its least-squares plane, axis or centre, as measured, with its position amid the points."""
         return Nominal.centre(frame_of(self.least_squares().element).origin)
+
+    def sheets(self) -> list[Sheet]:
+        element = self.least_squares().element
+        sign = -1.0 if self.feature.side == "inner" else 1.0
+        dimensions = len(element.center if hasattr(element, "center") else element.point)
+        return [Sheet(self.points, sign * element.distances(self.points[:, :dimensions]), self.fitted())]
 
     def shown_direction(self) -> Nominal:
         """The same, as a plane or an axis whose direction the points show."""

@@ -17,7 +17,7 @@ from minzone.fitting.spread import middle_of
 from minzone.geometry.arrays import Floats, in_space
 from minzone.geometry.frames import angle_between
 from minzone.inspection.advice import in_plan_words, naming
-from minzone.inspection.features.surface import Counterpart, Gauged, Median, Patch, Sighting, Surface
+from minzone.inspection.features.surface import Counterpart, Gauged, Median, Patch, Sheet, Sighting, Surface
 from minzone.inspection.features.walls import (
     Walls,
     are_clean,
@@ -227,6 +227,14 @@ class WidthSurface(Surface):
 
     def fitted(self) -> Nominal:
         return Nominal.plane(self.pairs.middles.mean(axis=0), self.walls.normal)
+
+    def sheets(self) -> list[Sheet]:
+        walls, sheets = self.walls, []
+        for sense, is_own in ((-1, ~walls.is_upper), (1, walls.is_upper)):
+            deviations = self._sign * (sense * self._local[is_own, 2] - walls.size / 2)
+            wall = Nominal.plane(walls.middle + sense * walls.size / 2 * walls.normal, walls.normal)
+            sheets.append(Sheet(self.points[is_own], deviations, wall))
+        return sheets
 
     @property
     def shown_spans(self) -> Sequence[Floats]:

@@ -1,7 +1,5 @@
 """A comparison as one HTML file that needs nothing else."""
 
-import base64
-import io
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
@@ -9,44 +7,50 @@ from functools import partial
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.image import imsave
 
 from minzone._version import __version__
 from minzone.inspection.results import Input
 from minzone.report.html import environment
 from minzone.report.plots.images import inline_svg
-from minzone.report.plots.style import INK, TOLERANCE, Context, number
-from minzone.report.scan import colours, views, wording
+from minzone.report.plots.style import INK, TOLERANCE, Context
+from minzone.report.scan import wording
+from minzone.report.scan.scale import scale_of
+from minzone.report.viewer import colours
+from minzone.report.viewer.section import Choice, Section
+from minzone.report.viewer.sides import SIDES
 from minzone.scan.compare import blocks
+from minzone.scan.picture import of_comparison
 from minzone.scan.summary import Summary
 
+_LISTED = 200  # faces beside the part; the table has all
 _BINS = 10  # from zero to the scale's limit, so that no bin lies in two bands
 _WIDEST = 12  # times that limit: the outermost bins hold all that lies beyond
 
 
 def render(summary: Summary, model: Input, scan: Input) -> bytes:
-    scale = colours.Scale.of(summary)
+    scale = scale_of(summary)
+    part = _section(summary, scale)
     template = environment(wording.places(summary)).get_template("comparison.html")
     page = template.render(
         summary=summary,
         model=model,
         scan=scan,
         wording=wording,
-        colours=colours,
-        edges=[f"{'+' if edge > 0 else chr(0x2212)}{number(abs(edge))}" for edge in scale.edges],
-        views=[(view, _png(view.image)) for view in views.views(summary, scale)],
-        size=(views.WIDTH, views.HEIGHT),
+        part=part,
+        decimals=wording.places(summary),
         histogram=Markup(inline_svg(partial(_histogram, summary, scale), (9.0, 2.3), "histogram")),
         time=datetime.now(UTC).isoformat(timespec="seconds"),
         software=f"minzone {__version__}",
     )
-    return page.encode()
+    return part.completed(page)
 
 
-def _png(image: views.Image) -> str:
-    buffer = io.BytesIO()
-    imsave(buffer, image, format="png", metadata={"Software": "minzone"})
-    return base64.b64encode(buffer.getvalue()).decode()
+def _section(summary: Summary, scale: colours.Scale) -> Section:
+    model = summary.comparison._placed.nearest.model
+    ranks = {face.number: rank for rank, face in enumerate(summary.faces)}
+    numbered = sorted(range(len(model.faces)), key=lambda owner: ranks[model.faces[owner].number])
+    choices = [Choice(face, [face.number], [face.number], {}, None) for face in summary.faces[:_LISTED]]
+    return Section(of_comparison(summary.comparison), scale, choices, SIDES, numbered)
 
 
 def _histogram(summary: Summary, scale: colours.Scale, ax: Axes) -> None:

@@ -5,7 +5,7 @@ from typing import BinaryIO
 import numpy as np
 
 from minzone.geometry.arrays import Floats
-from minzone.report.scan.colours import Scale
+from minzone.report.scan.scale import scale_of
 from minzone.scan.compare import blocks
 from minzone.scan.summary import Summary
 
@@ -17,7 +17,7 @@ _LINES = 20_000
 
 def write_ply(summary: Summary, scanned: Floats, file: BinaryIO) -> None:
     """`scanned` are the points as their file has them. Those left out are grey, with NaN and face 0."""
-    found, scale = summary.comparison, Scale.of(summary)
+    found, scale = summary.comparison, scale_of(summary)
     unit = summary.units or "the unit of the model"
     header = [
         "ply",

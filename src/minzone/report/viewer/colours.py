@@ -7,25 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minzone.geometry.arrays import Floats, Indices
-from minzone.scan.summary import Summary
 
 # After ColorBrewer's RdYlBu, which the colour-blind can read. The five in the middle are light, and in tolerance.
 BANDS = ("#26307f", "#2f6fc0", "#7cc0f0", "#c0eaff", "#ffffbf", "#fedf8a", "#fdae61", "#d7301f", "#7f0a1e")
 GREY, BLACK = "#a0a0a0", "#000000"  # not scanned or left out; and beyond reach
-_STEPS = np.array([0.2, 0.6, 1.0, 2.0])  # of the limit: where the bands end on either side
+BAND_ENDS = (0.2, 0.6, 1.0, 2.0)  # of the limit, on either side
+_STEPS = np.array(BAND_ENDS)
 
 
 class Scale(NamedTuple):
     limit: float  # half the tolerance
 
     @classmethod
-    def of(cls, summary: Summary) -> "Scale":
+    def holding(cls, deviations: Floats, least: float) -> "Scale":
         """Without a tolerance, the limit is a round number that holds 95% of the deviations."""
-        if summary.tolerance is not None:
-            return cls(summary.tolerance / 2)
-        deviations = summary.comparison.deviations
-        sizes = np.abs(deviations[~np.isnan(deviations)][:: summary.points // 100_000 + 1])
-        least = max(float(np.quantile(sizes, 0.95)), 1e-6 * summary.comparison._placed.nearest.size)
+        sizes = np.abs(deviations[~np.isnan(deviations)])
+        if len(sizes):
+            least = max(float(np.quantile(sizes[:: len(sizes) // 100_000 + 1], 0.95)), least)
         power = 10.0 ** math.floor(math.log10(least))
         return cls(next(step * power for step in (1, 2, 5, 10, 20) if step * power >= least))
 
