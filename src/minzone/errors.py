@@ -16,6 +16,14 @@ class ReadError(MinzoneError):
     """A file cannot be read, or not without guessing."""
 
 
+class AmbiguousError(ReadError):
+    """Only the user can say how to read the file `path`, by one of these `options` of `read_measurement`."""
+
+    def __init__(self, message: str, *options: str) -> None:
+        super().__init__(message)
+        self.options, self.path = options, ""
+
+
 class PlanError(MinzoneError):
     """An inspection plan is not valid. The message lists every fault."""
 

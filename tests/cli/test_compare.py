@@ -105,7 +105,7 @@ def test_bad_input(run, words, message):
 
 def test_probe_centres_are_refused(run, monkeypatch):
     read = mz.Measurement(SCAN.off(1.5), probe_radius=1.5)
-    monkeypatch.setattr("minzone.cli.pair.read_measurement", lambda path, **options: read)
+    monkeypatch.setattr("minzone.tasks.pair.read_measurement", lambda path, **options: read)
     status, _, errors = run(*FIXED)
     assert (status, "centres of a probe of radius 1.5" in errors) == (2, True)
 

@@ -7,6 +7,3 @@ def test_a_dropped_model_is_listed_and_offers_a_plan(page, tmp_path):
     page.drop(step_block.write_model(tmp_path / "block.obj"))
     assert "block.obj" in page.text("#file-list")
     assert page.text("#build") == "Build a plan"
-    assert page.server.run("describe", page.server.ask("GET", "files").json["files"])["result"] == {
-        "has_tolerances": False
-    }

@@ -1,6 +1,7 @@
 """The work on one part, wherever it runs: paths in, bytes out."""
 
 import hashlib
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Outcome(NamedTuple):
     files: dict[str, bytes]
     fingerprint: str = ""
     error: str | None = None
+    cause: MinzoneError | None = None
 
 
 def inputs_of(plan: Plan, folder: Path, part: Path) -> tuple[Path, ...]:
@@ -60,7 +62,7 @@ def work(job: Job, workers: int = 1, scheduler: str | None = None) -> Outcome:
         formats = ["json", "html"] if inspection.verdict in REPORTS[job.reports] else ["json"]
         return Outcome({format: render(inspection, format) for format in formats}, before)
     except MinzoneError as error:
-        return Outcome({}, error=str(error))
+        return Outcome({}, error=str(error), cause=copy(error))  # a copy holds no frames, and so no points
     except MemoryError:
         return Outcome({}, error="it needs more memory than the machine has")
     except Exception as error:

@@ -81,7 +81,8 @@ def _absolute(path: Path) -> Path:
 def _part_result(job: Job, outcome: Outcome, skipped: bool) -> PartResult:
     inspection = Inspection.from_dict(json.loads(outcome.files["json"])) if outcome.files else None
     files = {format: f"{file_stem(job.name)}.{format}" for format in outcome.files}
-    return PartResult(job.name, job.part, inspection, outcome.error and shortened(outcome.error), files, skipped)
+    error = outcome.error and shortened(outcome.error)
+    return PartResult(job.name, job.part, inspection, error, files, skipped, outcome.cause)
 
 
 def plan_in(out: Path, model: Path, standard: str | None) -> Path:

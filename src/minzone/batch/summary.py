@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from minzone._version import __version__
+from minzone.errors import MinzoneError
 from minzone.inspection.capability import Capability, capability
 from minzone.inspection.results import Check, Inspection
 from minzone.report.wording import half_width, known_limits, title
@@ -28,6 +29,7 @@ class PartResult(NamedTuple):
     error: str | None
     files: dict[str, str]
     skipped: bool
+    cause: MinzoneError | None = None  # of the error
 
     @property
     def verdict(self) -> str:

@@ -1,21 +1,21 @@
 """`minzone compare`."""
 
-import json
 import os
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from minzone.cli.console import exit_status, note, numbers, progress_bar, say
-from minzone.errors import DegenerateError, InputError
-from minzone.writing import Content, check_target, write_files
+from minzone.cli.console import exit_status, note, progress_bar, say
+from minzone.errors import InputError
+from minzone.tasks.parsing import face_numbers, numbers
+from minzone.writing import check_target, write_files
 
 if TYPE_CHECKING:
-    from minzone.cli.pair import Pair
     from minzone.scan.summary import Summary
+    from minzone.tasks.pair import Pair
+
+_FORMATS = {"--report": "html", "--ply": "ply", "--csv": "csv"}
 
 
 def command(
@@ -52,10 +52,11 @@ def command(
 
     Exit status: 0 passed or no tolerance given, 1 the tolerance failed, 2 bad input, 3 undecided.
     """
-    from minzone.cli.pair import read_pair
-    from minzone.scan.summary import Request, summarise
+    from minzone.scan.summary import Request
+    from minzone.tasks.comparing import compared, content
+    from minzone.tasks.pair import read_pair
 
-    judged, aligned = _faces(faces, "--faces"), _faces(align_faces, "--align-faces")
+    judged, aligned = face_numbers(faces, "--faces"), face_numbers(align_faces, "--align-faces")
     request = Request(tolerance, reach, judged, aligned, no_align, drop_isolated)
     request.check()
     targets = {
@@ -69,28 +70,16 @@ def command(
         )
     note("; ".join([f"Read {model}", *pair.model_file.notes]))
     note("; ".join([f"Read {len(pair.points):,} points from {scan}", *pair.scan_file.notes]))
-    try:
-        summary = summarise(pair.points, pair.model, request, pair.normals, pair.units, progress_bar)
-    except DegenerateError as error:
-        raise DegenerateError("\n".join([str(error), *pair.warnings, *pair.hints])) from None
-    summary = replace(summary, warnings=(*pair.warnings, *summary.warnings))
+    summary = compared(pair, request, progress_bar)
     try:
         with progress_bar("Writing"):
-            write_files({Path(path): _content(flag, summary, pair) for flag, path in targets.items()}, [model, scan])
+            contents = {Path(path): content(_FORMATS[flag], summary, pair) for flag, path in targets.items()}
+            write_files(contents, [model, scan])
     except Exception:
         _print_result(summary, pair, as_json)  # it may have taken long, and this is now its only record
         raise
     _print_result(summary, pair, as_json)
     raise Exit(exit_status(summary.verdict or "pass"))
-
-
-def _faces(text: str | None, flag: str) -> list[int] | None:
-    if text is None:
-        return None
-    words = [word.removeprefix("#") for word in text.replace(",", " ").split()]
-    if not words or not all(word.isdecimal() and len(word) < 19 for word in words):
-        raise InputError(f"{flag} takes face numbers separated by commas, not {text!r}")
-    return [int(word) for word in words]
 
 
 def _check_targets(targets: dict[str, str], inputs: list[str]) -> None:
@@ -104,29 +93,12 @@ def _check_targets(targets: dict[str, str], inputs: list[str]) -> None:
         raise InputError("the report is HTML: name it .html, and print it from a browser for a PDF")
 
 
-def _content(flag: str, summary: "Summary", pair: "Pair") -> Content:
-    from minzone.report.scan.points import write_csv, write_ply
-
-    if flag != "--report":
-        return partial(write_ply if flag == "--ply" else write_csv, summary, pair.scanned)
-    from minzone.report.scan.page import render  # Matplotlib is slow to load
-
-    return render(summary, pair.model_file, pair.scan_file)
-
-
 def _print_result(summary: "Summary", pair: "Pair", as_json: bool) -> None:
     from minzone.report.scan.terminal import lines
+    from minzone.tasks.comparing import json_text
 
     if as_json:
-        model, scan = pair.model_file, pair.scan_file
-        files = {
-            "model": {"name": model.name, "sha256": model.sha256, "notes": model.notes},
-            "scan": {"name": scan.name, "sha256": scan.sha256, "notes": scan.notes},
-        }
-        left_out = scan.left_out | summary.left_out
-        print(
-            json.dumps(summary.to_dict() | {"left_out": left_out, "read": scan.read} | files, indent=2, allow_nan=False)
-        )
+        print(json_text(summary, pair))
     else:
         for line in lines(summary):
             say(line)

@@ -1,6 +1,5 @@
 """`minzone demo`."""
 
-import io
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -19,17 +18,11 @@ _REPORTS = {"report.html": "plan.toml", "bracket.html": "bracket.step"}  # each 
 
 def command(folder: Annotated[str, Argument(metavar="[FOLDER]", help="Where to write.")] = "demo") -> None:
     """Generate a flange and an annotated bracket, inspect them and write their reports."""
-    import numpy as np
-
     from minzone import demo
-    from minzone.demo.bracket import model, scan
+    from minzone.demo.contents import bracket_files, flange_files
 
     home, points = Path(folder), demo.points()
-    contents = {"plan.toml": demo.plan(), "bracket.step": model.step_file(), "scan.ply": scan.ply_file(scan.points())}
-    for name, array in points.items():
-        np.savetxt(text := io.BytesIO(), array, fmt="%.6f")
-        contents[f"{name}.xyz"] = text.getvalue()
-    _write(home, contents)
+    _write(home, flange_files(points) | bracket_files())
     _flange(home, points)
     _bracket(home)
 

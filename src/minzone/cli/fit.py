@@ -1,21 +1,17 @@
 """`minzone fit`."""
 
-import inspect
-import json
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, Option
 
 import minzone as mz
-from minzone.cli.console import note, numbers, progress_bar, say
-from minzone.errors import InputError, nearest
+from minzone.cli.console import note, progress_bar, say
+from minzone.errors import InputError
+from minzone.tasks.parsing import numbers
 
 if TYPE_CHECKING:
     from minzone.geometry.arrays import Floats
-
-FORMAT_VERSION = 1
 
 
 def command(
@@ -80,18 +76,13 @@ def command(
       minzone fit circle trace.csv --upr 50 --outliers 5
       minzone fit plane face.xyz --sigma 0.001 --json
     """
-    import numpy as np
+    from minzone.report.fit_text import describe_uncertainty
+    from minzone.tasks.fitting import Fitted, fitter, options_for
+    from minzone.tasks.intake import points_to_fit
 
-    from minzone.cli.intake import in_file_rows, points_to_fit
-    from minzone.geometry.record import plain
-    from minzone.report.fit_text import FORMS, describe, describe_uncertainty
-
-    if shape not in FORMS:
-        meant = {form.lower(): name for name, form in FORMS.items()}.get(shape.lower(), shape)
-        raise InputError(f"there is no shape {shape!r}{nearest(meant, FORMS)}")
-    function: Callable[..., Any] = mz.enclosing_ball if shape == "ball" else getattr(mz, f"fit_{shape}")
+    function = fitter(shape)
     given = {
-        "criterion": None if (shape, criterion) == ("ball", "mc") else criterion,
+        "criterion": criterion,
         "radius": radius,
         "angle": angle,
         "weights": weights and _column(weights, "--weights"),
@@ -103,10 +94,7 @@ def command(
         "prove": None if prove else False,
         "max_nodes": max_nodes,
     }
-    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    for name in options.keys() - inspect.signature(function).parameters:
-        flag = f"--no-{name}" if name in ("prove", "project") else f"--{name.replace('_', '-')}"
-        raise InputError(f"{flag} does not go with a {shape}")
+    options = options_for(shape, given)
     asked: dict[str, Any] = {
         "sigma": sigma and numbers(sigma, "--sigma"),
         "length_error": length_error and numbers(length_error, "--length-error"),
@@ -117,7 +105,7 @@ def command(
         raise InputError("a ball takes no uncertainty: fit a circle or sphere with --criterion mc")
     inputs = [name for name in (file, weights, radii) if name]
     if plot is not None:
-        from minzone.report.plots import choice, images  # Matplotlib is slow to load
+        from minzone.report.plots import images  # Matplotlib is slow to load
         from minzone.writing import check_target, write_bytes
 
         format = images.format_of(plot)
@@ -144,36 +132,30 @@ def command(
         skip_damaged=skip_damaged,
         pitch=numbers(pitch, "--pitch") if pitch else None,
     )
-    ready, left_out = points_to_fit(read, file, label, shape, steps, options)
-    criterion, spread = "mc" if shape == "ball" else criterion or "mz", None
+    ready, left_out = points_to_fit(read, file, label, shape, steps, options, note)
+    spread = None
     if model:
         with progress_bar("Trials") as progress:
             spread = mz.uncertainty(
                 ready.points, cast(Any, shape), units=read.units or "mm", progress=progress, **model, **options
             )
     own = spread.fit if spread else function(ready.points, **options)
-    fit = in_file_rows(own, ready)
-    points = ready.points
+    fitted = Fitted(shape, options, read, ready, left_out, own, spread)
     unsaved = None
     if plot is not None:
         try:
-            write_bytes(plot, images.image(choice.drawing(own, points), format), inputs)
+            write_bytes(plot, fitted.plot(format), inputs)
         except Exception as error:  # the result is printed all the same
             unsaved = error
     if as_json:
-        head = {"version": FORMAT_VERSION, "shape": shape, "criterion": criterion, "points": len(points)}
-        head |= {"units": read.units, "notes": [*read.notes, *ready.notes], "outliers": ready.outliers.tolist()}
-        head |= {"read": len(read.points) + read.dropped, "left_out": left_out}
-        tail = {"uncertainty": plain(spread.intervals), "simulation": plain(spread.simulation)} if spread else {}
-        print(json.dumps(head | fit.to_dict() | tail, indent=2))
+        print(fitted.json_text())
     else:
-        size = float(np.ptp(points[:: len(points) // 1000 + 1], axis=0).max())
-        print(describe(fit, shape, criterion, len(points), size, read.units, weighted=weights is not None))
+        print(fitted.text())
         for text in ready.notes:
             say(f"Prepared: {text}")
         if spread:
-            print(describe_uncertainty(spread, shape, size))
-    for warning in fit.warnings:
+            print(describe_uncertainty(spread, shape, fitted.size))
+    for warning in fitted.fit.warnings:
         note(f"warning: {warning}")
     if unsaved:
         raise unsaved

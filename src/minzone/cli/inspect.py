@@ -3,9 +3,6 @@
 import json
 import os
 import sys
-import threading
-from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -98,6 +95,7 @@ def _inspect_part(
     standard: str | None,
 ) -> int:
     from minzone.report.files import render
+    from minzone.tasks.loading import load_while_reading
     from minzone.writing import check_target, write_files
 
     if len({os.path.realpath(path) for path in targets.values()}) < len(targets):
@@ -107,8 +105,8 @@ def _inspect_part(
     for path in targets.values():
         check_target(path, [plan])
     with progress_bar("Inspecting") as progress:
-        if "html" in targets and Path(plan).suffix.lower() in (".step", ".stp"):
-            _load_while_reading(plan)
+        if "html" in targets:
+            load_while_reading(plan)
         inspection = mz.inspect(plan, part, workers=workers, scheduler=scheduler, progress=progress, standard=standard)
     inputs = [source.name for source in inspection.inputs]
     for path in targets.values():
@@ -120,21 +118,6 @@ def _inspect_part(
         raise
     _print_result(inspection, as_json)
     return exit_status(inspection.verdict)
-
-
-def _load_while_reading(model: str) -> None:
-    """A new STEP file takes seconds in another process, and the report's libraries as long to load in this one."""
-    read_model = mz.read_model
-
-    def read() -> None:
-        with suppress(Exception):  # the inspection will meet it again, and say so
-            read_model(model)
-
-    reader = threading.Thread(target=read, daemon=True)
-    reader.start()
-    for name in ("minzone.inspection.annotated", "minzone.report.html", "scipy.optimize"):
-        import_module(name)
-    reader.join()
 
 
 def _print_result(inspection: "Inspection", as_json: bool) -> None:

@@ -52,7 +52,7 @@ def load_plan(source: PlanSource) -> Plan:
         model = source.get("model")  # which may be one that is read already
         name, folder, data = "the plan", Path(), plain(dict(source) | ({} if model is None else {"model": "<model>"}))
     elif isinstance(source, str | PathLike):
-        name, folder, data = str(source), Path(source).parent, _read(Path(source))
+        name, folder, data = str(source), Path(source).parent, read_tables(Path(source))
         model = data.get("model")
     else:
         raise PlanError(f"a plan is a TOML file's path or a dict, not a {type(source).__name__}")
@@ -95,16 +95,33 @@ def _needing_a_model(data: dict[str, Any]) -> Faults:
     yield from ((key, "needs a `model` in the plan") for key in keys)
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_text(path: Path) -> str:
     try:
         content = path.read_bytes()
-        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except OSError as error:
         raise PlanError(f"cannot read the plan {path}: {error.strerror}") from None
     except UnicodeError:
         raise PlanError(f"the plan {path} is not UTF-8 text: save it as UTF-8") from None
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """As they are written. No file that they name is opened."""
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise PlanError(f"the plan {path} is not valid TOML: {error}. The plan comes first, then the part") from None
+
+
+def files_named(data: dict[str, Any]) -> dict[str, list[str]]:
+    """By key, every file that a plan's tables name, whether they are valid or not."""
+    found = {key: data.get(key) for key in ("model", "file")}
+    for name, table in data["features"].items() if isinstance(data.get("features"), dict) else ():
+        if isinstance(table, dict):
+            found |= {f"features.{name}.{key}": table.get(key) for key in ("file", "files")}
+    listed = {key: value if isinstance(value, list) else [value] for key, value in found.items() if value is not None}
+    return {key: [name for name in names if isinstance(name, str)] for key, names in listed.items()}
 
 
 def _explain(error: ErrorDetails) -> tuple[str, str]:

@@ -9,6 +9,7 @@ _HEAD = """\
 # A minzone inspection plan, from the tolerances in a STEP file. Run it as: minzone inspect PLAN SCAN
 # A `source` is the entity in that file, and `faces` are the numbers of its faces, which supply the nominals.
 """
+_TABLES = ("features", "datums", "checks", "undecided")
 _COMMENTS = {
     "checks": "# One with `stricter` asks more than the drawing does. It can pass, but not fail.\n",
     "undecided": "# These keep a part from passing. Write a check for each, or delete it once it is settled.\n",
@@ -17,7 +18,7 @@ _COMMENTS = {
 
 def as_toml(plan: dict[str, Any], head: str = _HEAD, remarks: Mapping[str, str] | None = None) -> str:
     """`remarks` are comments on features, by their names."""
-    lines = [head, _pairs({key: value for key, value in plan.items() if not isinstance(value, dict | list)})]
+    lines = [head, _pairs({key: value for key, value in plan.items() if key not in _TABLES})]
     for name, table in plan["features"].items():
         remark = f"  # {remarks[name]}" if remarks and remarks.get(name) else ""
         lines.append(f"\n[features.{_key(name)}]{remark}\n{_pairs(table)}")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minzone.errors import InputError, MinzoneError, ReadError, nearest
+from minzone.errors import AmbiguousError, InputError, MinzoneError, ReadError, nearest
 from minzone.geometry.arrays import Floats, as_numbers
 from minzone.inspection.ledger import Ledger
 from minzone.inspection.plan.keys import Feature, Plan, Reading
@@ -106,7 +106,9 @@ def load_points(plan: Plan, folder: Path, part: object) -> tuple[dict[str, list[
             ledger.labels.refuse_near_misses([*plan.ignore_labels, *claimed], "list them in the plan's ignore_labels")
     if faults := list(dict.fromkeys(loader.faults)):
         more = [f"and {len(faults) - _MOST_FAULTS} more faults"] if len(faults) > _MOST_FAULTS else []
-        raise ReadError("\n".join(faults[:_MOST_FAULTS] + more))
+        error = loader.ambiguity or ReadError()
+        error.args = ("\n".join(faults[:_MOST_FAULTS] + more),)
+        raise error
     return points, ledgers
 
 
@@ -116,6 +118,7 @@ class _Loader:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.faults: list[str] = []
+        self.ambiguity: AmbiguousError | None = None  # the first among them
         self.ledgers: dict[tuple[str, str], Ledger | None] = {}
 
     @contextmanager
@@ -124,6 +127,8 @@ class _Loader:
             yield
         except MinzoneError as error:
             self.faults.append(str(error))
+            if isinstance(error, AmbiguousError):
+                self.ambiguity = self.ambiguity or error
 
     def from_arrays(self, name: str, value: Any) -> list[Floats]:
         holes = _given(name, self.plan.features[name], value)

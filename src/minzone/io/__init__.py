@@ -5,7 +5,7 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
-from minzone.errors import InputError, ReadError
+from minzone.errors import AmbiguousError, InputError, ReadError
 from minzone.geometry.arrays import LARGEST, Floats, as_number, as_numbers
 from minzone.geometry.units import MILLIMETRES
 from minzone.io.measurement import Measurement, Options
@@ -87,9 +87,20 @@ def _read(path: str | PathLike[str], options: Options) -> Measurement:
     reader = import_module(f"minzone.io.formats.{_format(Path(path))}")
     try:
         measurement: Measurement = reader.read(Path(path), options)
+    except AmbiguousError as error:
+        error.path = str(path)
+        raise
     except MemoryError:
         raise ReadError(f"there is not enough memory to read {path}") from None
     return measurement
+
+
+def first_rows(path: Path, count: int, decimal: str | None = None, sheet: str | None = None) -> list[list[str]]:
+    """To show a user whose file is ambiguous: the cells, in the columns that `columns` counts. Only tables have any."""
+    reader = import_module(f"minzone.io.formats.{_format(path)}")
+    return (
+        reader.first_rows(path, Options(decimal=decimal, sheet=sheet), count) if hasattr(reader, "first_rows") else []
+    )
 
 
 def _format(path: Path) -> str:

@@ -20,8 +20,14 @@ from minzone.web.jobs import Job, Jobs
 from minzone.web.names import place_of
 
 # What the page may ask for: each is a function of a `Work`, and is imported in the job's process only.
-TASKS = {"describe": "minzone.web.tasks:describe"}
-TASKS["build"] = "minzone.web.builder:answer_questions"
+TASKS = {
+    "describe": "minzone.web.inspecting:describe",
+    "inspect": "minzone.web.inspecting:inspect",
+    "demo": "minzone.web.inspecting:demo",
+    "compare": "minzone.web.comparing:compare",
+    "fit": "minzone.web.fitting:fit",
+    "build": "minzone.web.builder:answer_questions",
+}
 _MOST_ORDER = 4 << 20  # bytes
 _TYPES = {  # Python's own table takes these from Windows' registry, where they can be wrong
     ".html": "text/html",

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from minzone.errors import InputError
+from minzone.tasks.parsing import numbers
 from minzone.writing import Content, write_files
 
 Result = dict[str, Any]  # goes to the page as JSON
@@ -26,7 +27,7 @@ class Work:
 
     def only(self, role: str) -> str:
         if len(names := self.named(role)) != 1:
-            raise InputError(f"this needs one {role}, and there are {len(names)}")
+            raise InputError(f"this needs one file of the kind {role!r}, and there are {len(names)}")
         return names[0]
 
     def text(self, choice: str) -> str | None:
@@ -41,6 +42,16 @@ class Work:
             return float(text)
         except ValueError:
             raise InputError(f"the {choice.replace('_', ' ')} must be a number such as 0.25, not {text!r}") from None
+
+    def numbers(self, choice: str) -> list[float] | None:
+        return numbers(text, f"--{choice}") if (text := self.text(choice)) else None
+
+    def reading(self) -> dict[str, Any]:
+        """Those options of `read_measurement` that were given."""
+        options: dict[str, Any] = {name: self.text(name) for name in ("columns", "decimal", "units", "sheet")}
+        options |= {"nominal_radius": self.number("nominal_radius"), "pitch": self.numbers("pitch")}
+        options |= {"skip_damaged": bool(self.choices.get("skip_damaged")) or None}
+        return {name: value for name, value in options.items() if value is not None}
 
     @contextmanager
     def stage(self, title: str) -> Iterator[Callable[[int, int], None]]:

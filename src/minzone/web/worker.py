@@ -12,8 +12,8 @@ from pkgutil import resolve_name
 from typing import Any
 
 from minzone.errors import explained
-from minzone.report.messages import harmless, shortened
 from minzone.web.processes import end_with_children
+from minzone.web.results import question, sentence
 from minzone.web.work import Work
 
 
@@ -41,8 +41,7 @@ def main() -> None:
     except BaseException as error:  # a compiled library's panic is no `Exception`
         if os.environ.get("MINZONE_TRACEBACK"):
             traceback.print_exc()
-        message = explained(error).replace(f"{Path.cwd()}{os.sep}", "")
-        tell({"error": shortened(harmless(message)), "state": "failed"})
+        tell({"error": sentence(explained(error)), "question": question(error, work), "state": "failed"})
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
-from minzone.errors import InputError, ReadError
+from minzone.errors import AmbiguousError, InputError, ReadError
 from minzone.geometry.arrays import Floats
 from minzone.io.formats.guards import allow_only, reading
 from minzone.io.formats.returns import normal_columns, unit_normals, without_missing
@@ -47,6 +47,13 @@ def read(path: Path, options: Options) -> Measurement:
     return Measurement(points[sound], options.units, notes=notes, normals=normals, left_out={DAMAGED: damaged})
 
 
+def first_rows(path: Path, options: Options, count: int) -> list[list[str]]:
+    array = _mapped(path)
+    if names := array.dtype.names:
+        return [list(names), *([str(cell) for cell in row] for row in array.reshape(-1)[: count - 1])]
+    return [[str(cell) for cell in row] for row in array.reshape(-1, array.shape[-1])[:count]]
+
+
 def _mapped(path: Path) -> NDArray[Any]:
     with path.open("rb") as file:
         first = npy_format.read_magic(file) == (1, 0)
@@ -77,25 +84,26 @@ def _columns(path: Path, array: NDArray[Any], options: Options) -> NDArray[Any]:
     if options.columns is not None:
         return array[..., _chosen(path, options, array.shape[-1], [])]
     if array.shape[-1] not in (2, 3):
-        raise ReadError(f"{path} {_why_not_points(array)}")
+        raise _why_not_points(path, array)
     return array
 
 
-def _why_not_points(array: NDArray[Any]) -> str:
+def _why_not_points(path: Path, array: NDArray[Any]) -> ReadError:
     """Offers --columns only for a table: three columns of a grid of heights would pass for points."""
     width = array.shape[-1]
     if width == 1:
-        return "has one number for each point, which needs two or three coordinates"
+        return ReadError(f"{path} has one number for each point, which needs two or three coordinates")
     if len(array) in (2, 3):
-        return "seems to give each coordinate a row of its own: save it with a row for each point"
+        return ReadError(f"{path} seems to give each coordinate a row of its own: save it with a row for each point")
     spreads = np.ptp(np.nan_to_num(array.reshape(-1, width)[:10_000].astype(np.float64)), axis=0)
     if width <= WIDEST_TABLE and (array.ndim == 3 or spreads.max() > 10 * spreads.min()):
-        return f"has {width} columns: say which are the coordinates with --columns"
+        return AmbiguousError(f"{path} has {width} columns: say which are the coordinates with --columns", "columns")
     if array.ndim == 3:
-        return "holds a stack of several grids, not a table with a row for each point"
-    return (
-        f"has {width} columns without names. If it is a grid of heights, give its spacing with --pitch; "
-        "if it is a table, save its coordinates alone"
+        return ReadError(f"{path} holds a stack of several grids, not a table with a row for each point")
+    return AmbiguousError(
+        f"{path} has {width} columns without names. If it is a grid of heights, give its spacing with --pitch; "
+        "if it is a table, save its coordinates alone",
+        "pitch",
     )
 
 
@@ -115,7 +123,7 @@ def _fields(path: Path, array: NDArray[Any], options: Options) -> NDArray[Any]:
     elif {"x", "y"} <= set(names):
         chosen = [names.index(axis) for axis in "xyz" if axis in names]
     else:
-        raise ReadError(f"{path} has no fields x and y: say which are the coordinates with --columns")
+        raise AmbiguousError(f"{path} has no fields x and y: say which are the coordinates with --columns", "columns")
     columns = [array[fields[k]] for k in chosen]
     if array.ndim not in (1, 2) or any(c.shape != array.shape or c.dtype.kind not in "fiu" for c in columns):
         raise ReadError(f"{path} must be a table with one real number for each coordinate")

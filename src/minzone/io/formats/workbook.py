@@ -5,7 +5,7 @@ from io import StringIO
 from pathlib import Path
 from typing import Any
 
-from minzone.errors import ReadError
+from minzone.errors import AmbiguousError, ReadError
 from minzone.io.formats import workbook_gaps
 from minzone.io.formats.guards import needing, reading
 from minzone.io.formats.workbook_cells import DATE, ERROR, Rows, as_text, fill_merged, numbers, put, to_decimal_points
@@ -17,12 +17,7 @@ COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # xls, and any workbook with a password
 
 
 def read(path: Path, options: Options) -> Measurement:
-    with reading(path, "workbook"):
-        with path.open("rb") as file:
-            start = file.read(4)
-        if not start.startswith((b"PK", COMPOUND_FILE)):
-            raise ReadError(f"{path} is not a workbook; if it holds text, give it the extension .txt")
-        sheets, survey = _binary_sheets(path) if start == COMPOUND_FILE else _zipped_sheets(path)
+    sheets, survey = _sheets(path)
     name = _choose(path, sheets, options.sheet)
     rows, where, notes = sheets[name], f"{path}, sheet {name!r}", [f"sheet {name!r}"]
     if to_decimal_points(rows, where, options.decimal):
@@ -40,6 +35,21 @@ def read(path: Path, options: Options) -> Measurement:
     found = from_cells(rows, where, options._replace(sheet=None, decimal="." if options.decimal else None))
     left_out = found.left_out | {DAMAGED: found.left_out.get(DAMAGED, 0) + len(lost)}
     return replace(found, dropped=found.dropped + len(lost), left_out=left_out, notes=(*notes, *found.notes))
+
+
+def first_rows(path: Path, options: Options, count: int) -> list[list[str]]:
+    sheets, _ = _sheets(path)
+    rows = [row for row in sheets[_choose(path, sheets, options.sheet)] if row]
+    return [list(map(as_text, row)) for row in rows[:count]]
+
+
+def _sheets(path: Path) -> tuple[dict[str, Rows], Survey]:
+    with reading(path, "workbook"):
+        with path.open("rb") as file:
+            start = file.read(4)
+        if not start.startswith((b"PK", COMPOUND_FILE)):
+            raise ReadError(f"{path} is not a workbook; if it holds text, give it the extension .txt")
+        return _binary_sheets(path) if start == COMPOUND_FILE else _zipped_sheets(path)
 
 
 def _zipped_sheets(path: Path) -> tuple[dict[str, Rows], Survey]:
@@ -103,13 +113,15 @@ def _choose(path: Path, sheets: dict[str, Rows], wanted: str | None) -> str:
         for name in sheets:
             if name.casefold() == str(wanted).casefold():
                 return name
-        raise ReadError(f"{path} has no sheet {wanted!r}; it has {', '.join(map(repr, sheets))}")
+        raise AmbiguousError(f"{path} has no sheet {wanted!r}; it has {', '.join(map(repr, sheets))}", "sheet")
     names = [name for name, rows in sheets.items() if any(numbers(row) > 1 for row in rows if row)]
     names = names or [name for name, rows in sheets.items() if sum(numbers(row) for row in rows if row) > 3]
     if not names:
         raise ReadError(f"{path} holds no points: no sheet has a row with two numbers, in cells of their own")
     if len(names) > 1:
-        raise ReadError(f"{path} has data on the sheets {', '.join(map(repr, names))}: choose one with --sheet")
+        raise AmbiguousError(
+            f"{path} has data on the sheets {', '.join(map(repr, names))}: choose one with --sheet", "sheet"
+        )
     return names[0]
 
 

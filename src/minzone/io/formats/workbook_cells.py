@@ -5,7 +5,7 @@ from collections import defaultdict
 from statistics import median
 from typing import Any
 
-from minzone.errors import ReadError
+from minzone.errors import AmbiguousError
 from minzone.io.formats.workbook_survey import Area
 from minzone.io.text.header import heading, names_coordinates
 
@@ -53,7 +53,7 @@ def to_decimal_points(rows: Rows, where: str, decimal: str | None) -> bool:
         certain = not all(map(_THOUSANDS.fullmatch, commas))
         for cells in _columns(rows).values():
             if doubt := _doubt(cells, certain):
-                raise ReadError(f"{where}, {doubt}")
+                raise AmbiguousError(f"{where}, {doubt}", "decimal")
     for row, k in found:
         row[k] = row[k].translate(_SWAPPED)
     return bool(commas)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minzone.errors import ReadError
+from minzone.errors import AmbiguousError
 from minzone.io.measurement import Options
 from minzone.io.text.header import AXES, heading, names_coordinates, normal_axis
 from minzone.io.text.layout import Layout
@@ -30,7 +30,7 @@ def choose_columns(layout: Layout, name: str, options: Options) -> Choice:
             check_commas(layout, chosen=options.columns is not None)
         choice = _guessed(layout, options) if options.columns is None else _asked(layout, options.columns, options)
     except Ambiguous as error:
-        raise ReadError(f"{name}: {error}") from None
+        raise AmbiguousError(f"{name}: {error}", "columns", "decimal", "pitch") from None
     coordinates = {role: choice.coordinates[role] for role in _ORDER if role in choice.coordinates}
     label = _label(layout, set(coordinates.values())) if choice.label is None else choice.label
     free = [c for c in range(len(layout.headings)) if c not in (*coordinates.values(), label)]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from minzone.errors import ReadError
+from minzone.errors import AmbiguousError, ReadError
 from minzone.geometry.arrays import Floats
 from minzone.geometry.units import MILLIMETRES
 from minzone.io.measurement import Options
@@ -43,9 +43,11 @@ def to_points(
         raise ReadError(f"{name} holds coordinates, but --nominal-radius is for a trace of angles and deviations")
     elif options.columns is None and len(roles) == 2 and not layout.header and _is_turn(values[:, 0], 360):
         a, b = (c + 1 for c in choice.coordinates.values())
-        raise ReadError(
+        raise AmbiguousError(
             f"{name}: column {a} runs through 360, so it may be an angle: give --columns angle={a},radius={b} "
-            f"or --nominal-radius for a polar trace, or --columns {a},{b} for x and y"
+            f"or --nominal-radius for a polar trace, or --columns {a},{b} for x and y",
+            "columns",
+            "nominal_radius",
         )
     return unit, notes
 
@@ -61,7 +63,9 @@ def _units(layout: Layout, choice: Choice, name: str, declared: str | None) -> d
     units = {role: unit or general or " or ".join(sorted(found)) for role, unit in own.items()}
     for unit in units.values():
         if unit and unit not in MILLIMETRES:
-            raise ReadError(f"{name} gives its unit as {unit!r}: say with --units which of {', '.join(MILLIMETRES)}")
+            raise AmbiguousError(
+                f"{name} gives its unit as {unit!r}: say with --units which of {', '.join(MILLIMETRES)}", "units"
+            )
     return {role: unit for role, unit in units.items() if unit}
 
 
@@ -83,26 +87,32 @@ def _angle_unit(angles: Floats, stated: str | None, choice: Choice, name: str) -
     option = ",".join(f"{role}={c + 1}" for role, c in choice.coordinates.items())
     cause = f"are in {stated!r}, not degrees or radians" if stated else "may be degrees or radians"
     ways = " or ".join(option.replace("angle", f"angle_{unit}") for unit in ANGLES)
-    raise ReadError(f"{name}: the angles {cause}: say which with --columns {ways}")
+    raise AmbiguousError(f"{name}: the angles {cause}: say which with --columns {ways}", "columns")
 
 
 def _radii(sizes: Floats, choice: Choice, name: str, nominal: float | None, unit: str | None) -> Floats:
     angle, size = (c + 1 for c in list(choice.coordinates.values())[:2])
     if "radius" in choice.coordinates:
         if sizes.min() <= 0 or (nominal is not None and sizes.max() < nominal / 2):
-            raise ReadError(
+            raise AmbiguousError(
                 f"{name}: the radii in column {size} go down to {sizes.min():g}: if they are deviations, "
-                f"give --columns angle={angle},deviation={size} and --nominal-radius"
+                f"give --columns angle={angle},deviation={size} and --nominal-radius",
+                "columns",
+                "nominal_radius",
             )
         return sizes.copy()
     if nominal is None:
-        raise ReadError(
+        raise AmbiguousError(
             f"{name}: column {size} holds deviations, not radii: give --nominal-radius, "
-            f"or --columns angle={angle},radius={size} if they are radii after all"
+            f"or --columns angle={angle},radius={size} if they are radii after all",
+            "nominal_radius",
+            "columns",
         )
     if sizes.min() <= -nominal:
-        raise ReadError(
+        raise AmbiguousError(
             f"{name}: a deviation of {sizes.min():g} exceeds the nominal radius of {nominal:g} {unit or ''}".strip()
-            + ": if their units differ, give that of the deviations with --units"
+            + ": if their units differ, give that of the deviations with --units",
+            "units",
+            "nominal_radius",
         )
     return sizes + nominal

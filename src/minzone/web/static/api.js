@@ -31,11 +31,18 @@ export function upload(file, folders, onProgress, signal) {
  * Runs one of the server's TASKS on some dropped files, and gives the job as it ended: its `state` is "done" with a
  * `result`, "failed" with an `error`, or "cancelled". `onProgress` gets it meanwhile, with `stage`, `done` and `total`.
  */
-export async function runJob(task, files, choices = {}, { onProgress, signal } = {}) {
+export function runJob(task, files, choices = {}, watching = {}) {
   const roles = Object.fromEntries(files.map((file) => [file.id, file.role]));
+  return follow(call("POST", "jobs", { task, files: roles, choices }), watching);
+}
+
+/** The same for a job that was started before. */
+export const rejoinJob = (id, watching) => follow(call("GET", `jobs/${id}`), watching);
+
+async function follow(started, { onProgress, signal }) {
   let job = {};
   try {
-    job = await call("POST", "jobs", { task, files: roles, choices });
+    job = await started;
     while (job.state === "running") {
       onProgress?.(job);
       await new Promise((resolve) => setTimeout(resolve, 100));
@@ -49,6 +56,9 @@ export async function runJob(task, files, choices = {}, { onProgress, signal } =
 
 /** The address of a file that a job wrote. */
 export const fileOf = (job, name) => `jobs/${job.id}/files/${encodeURIComponent(name)}`;
+
+/** The address at which to show one. It lacks the token, since a report's scripts can read it. */
+export const viewOf = (job, name) => `/${job.key}/${encodeURIComponent(name)}`;
 
 /** Removes a job's files. */
 export const forget = (job) => job?.id && call("DELETE", `jobs/${job.id}`).catch(() => {});

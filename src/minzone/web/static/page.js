@@ -1,7 +1,9 @@
 // The page's start.
 
+import { listenForChoices, order } from "./choices.js";
 import { byId } from "./dom.js";
 import { addFiles, listenForFiles, withRole } from "./files.js";
+import { markIfOutdated, rejoin, run } from "./stage.js";
 
 /** The builder has the page to itself until it gives a plan, as a File, or null. */
 async function buildPlan() {
@@ -12,12 +14,17 @@ async function buildPlan() {
   byId("builder").hidden = true;
   byId("desk").hidden = false;
   if (plan) await addFiles([plan]);
-  byId("build").focus();
+  byId(plan && withRole("points").length ? "run" : "build").focus();
 }
 
-document.addEventListener("fileschange", () => {
-  byId("build").hidden = withRole("model").length !== 1;
-});
 byId("build").onclick = buildPlan;
+for (const id of ["demo", "demo-again"]) byId(id).onclick = () => run("demo", [], {});
+byId("choices").onsubmit = (event) => {
+  event.preventDefault();
+  run(...order());
+};
+listenForChoices();
+rejoin();
+document.addEventListener("choiceschange", () => markIfOutdated(order()));
 await listenForFiles();
 document.body.dataset.ready = "yes";

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from minzone.errors import ReadError
+from minzone.errors import AmbiguousError, ReadError
 from minzone.io.measurement import Measurement, Options
 from minzone.io.text.dialect import Dialect, comment, trimmed
 from minzone.io.text.document import Document
@@ -111,7 +111,9 @@ def _value_column(document: Document, header: list[str], usual: int, options: Op
         wanted = str(options.columns if isinstance(options.columns, str) else options.columns[0]).strip().lower()
         names = [cell.lower() for cell in header]
         if wanted not in names:
-            raise ReadError(f"{document.name} is {_LAYOUT}: --columns takes the heading of the measured values")
+            raise AmbiguousError(
+                f"{document.name} is {_LAYOUT}: --columns takes the heading of the measured values", "columns"
+            )
         return names.index(wanted)
     if len(measured := _measured_columns(header)) == 1:
         return measured[0]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from minzone.errors import ReadError
+from minzone.errors import AmbiguousError, ReadError
 from minzone.geometry.units import MILLIMETRES
 from minzone.io.measurement import DAMAGED, MISSING, Measurement, Options
 from minzone.io.text.document import Document
@@ -61,7 +61,9 @@ def one_unit(name: str, stated: set[str], options: Options) -> str | None:
         return options.units
     if len(stated) > 1 or not stated <= MILLIMETRES.keys():
         given = " or ".join(sorted(stated))
-        raise ReadError(f"{name} gives its unit as {given!r}: say with --units which of {', '.join(MILLIMETRES)}")
+        raise AmbiguousError(
+            f"{name} gives its unit as {given!r}: say with --units which of {', '.join(MILLIMETRES)}", "units"
+        )
     return min(stated)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minzone.errors import ReadError
+from minzone.errors import AmbiguousError, ReadError
 from minzone.geometry.arrays import Floats
 from minzone.geometry.units import MILLIMETRES
 from minzone.io.measurement import MISSING, Measurement, Options
@@ -145,7 +145,9 @@ def _with_pitch(document: Document, matrix: _Matrix, settings: Settings, options
         if (pitch := settings.pitch(columns, rows)) is None:
             raise _no_pitch(document, heights)
         if settings.lateral_units and not unit:
-            raise ReadError(f"{document.name} is a grid that does not say the unit of its heights: give --units")
+            raise AmbiguousError(
+                f"{document.name} is a grid that does not say the unit of its heights: give --units", "units"
+            )
         if settings.lateral_units and unit:
             x_unit, y_unit = (MILLIMETRES[own] / MILLIMETRES[unit] for own in settings.lateral_units)
             pitch = pitch[0] * x_unit, pitch[1] * y_unit
@@ -154,9 +156,10 @@ def _with_pitch(document: Document, matrix: _Matrix, settings: Settings, options
 
 
 def _no_pitch(document: Document, heights: Floats) -> ReadError:
-    return ReadError(
+    return AmbiguousError(
         f"{document.name} is a grid of {heights.shape[1]} by {heights.shape[0]} heights that does not say how far "
-        "apart they lie: give --pitch, in the unit of the heights"
+        "apart they lie: give --pitch, in the unit of the heights",
+        "pitch",
     )
 
 

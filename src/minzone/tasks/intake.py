@@ -1,12 +1,12 @@
 """From a file's points to those that `minzone fit` fits, saying what was read."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from minzone.cli.console import note
 from minzone.errors import InputError
 from minzone.fitting.result import Fit
 from minzone.geometry.arrays import as_column
@@ -16,7 +16,13 @@ from minzone.preparation.prepare import NOT_SELECTED, OUTLIER, Prepared, prepare
 
 
 def points_to_fit(
-    read: Measurement, file: str, label: str | None, shape: Any, steps: dict[str, Any], options: dict[str, Any]
+    read: Measurement,
+    file: str,
+    label: str | None,
+    shape: Any,
+    steps: dict[str, Any],
+    options: dict[str, Any],
+    note: Callable[[str], None],
 ) -> tuple[Prepared, dict[str, int]]:
     """Rows count the file's points. Weights and radii in `options` are cut down to the points that stay."""
     count, labels = len(read.points), Labels(read, file)
@@ -24,7 +30,9 @@ def points_to_fit(
     chosen = labels.rows(label) if label is not None or read.probe_radii else slice(None)
     if shape in ("plane", "sphere", "cylinder", "cone", "torus") and read.points.shape[1] == 2:
         raise InputError(f"a {shape} needs points with three coordinates, but those in {file} have two")
-    _warn_of_probe(labels.probe_radii(label) if read.probe_radii else {read.probe_radius or 0.0}, steps["probe_radius"])
+    _warn_of_probe(
+        labels.probe_radii(label) if read.probe_radii else {read.probe_radius or 0.0}, steps.get("probe_radius"), note
+    )
     if label is not None:
         labels.refuse_near_misses([], "fit a file without them")
     elif read.labels is not None and 1 < len(names := np.unique(read.labels[:100_000])) < count / 2:
@@ -52,7 +60,7 @@ def points_to_fit(
     return prepared, {reason: number for reason, number in left_out.items() if number}
 
 
-def _warn_of_probe(radii: set[float | None], given: float | None) -> None:
+def _warn_of_probe(radii: set[float | None], given: float | None, note: Callable[[str], None]) -> None:
     if len(radii) > 1:
         note("warning: these sets of points differ in their probe radius or its compensation. Choose one with --label")
     elif given is None and (radius := next(iter(radii))) != 0:
