@@ -1,6 +1,4 @@
-import os
 import re
-import shutil
 from dataclasses import replace
 
 import lxml.html
@@ -13,6 +11,7 @@ from minzone.inspection.results import Check, Deviations, Hole, Input, Inspectio
 from minzone.report.html import render
 from tests.support import parts
 from tests.support.browser import chromium
+from tests.support.viewing import needs_chromium
 
 HASH = "0123456789abcdef" * 4
 
@@ -139,7 +138,7 @@ def test_many_points_make_a_small_report():
     assert len(render(inspection_of(*checks))) < 400_000
 
 
-@pytest.mark.skipif(not shutil.which("chromium") and os.environ.get("CI") != "true", reason="Chromium is absent")
+@needs_chromium
 def test_a_browser_shows_it_without_any_request(report, tmp_path):
     (tmp_path / "report.html").write_bytes(report)
     unguarded = re.sub(rb"<meta http-equiv.*?>", b"", report)  # the policy must not be all that keeps it quiet

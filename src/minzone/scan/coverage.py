@@ -36,12 +36,17 @@ def spacing_of(points: Floats) -> float:
     return float(np.quantile(distances, 0.75))
 
 
+def gap_of(spacing: float, size: float) -> float:
+    """A place with no point within this distance was not scanned."""
+    return float(np.clip(spacing, _NARROW * size, _WIDE * size))
+
+
 def coverage_of(nearest: Nearest, feet: Floats, faces: Indices, spacing: float) -> Coverage:
     """`feet` are the points' places on the model, and `faces` say on which. A place is seen only from its own face."""
     from scipy.spatial import KDTree
 
     samples, size = nearest.samples(_SAMPLES, _EACH_FACE), nearest.size
-    owners, gap = nearest.model.triangle_faces[samples.triangles], np.clip(spacing, _NARROW * size, _WIDE * size)
+    owners, gap = nearest.model.triangle_faces[samples.triangles], gap_of(spacing, size)
     if not len(feet):
         return Coverage(samples, np.zeros(len(owners), bool), owners)
     tree = KDTree(np.column_stack([feet, 2.0 * size * faces]), balanced_tree=False)

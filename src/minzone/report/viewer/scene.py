@@ -13,11 +13,11 @@ from minzone.geometry.arrays import Floats
 from minzone.report.viewer import colours
 from minzone.report.viewer.simplify import simplified
 from minzone.report.wording import printable
-from minzone.scan.coverage import spacing_of
+from minzone.scan.coverage import gap_of, spacing_of
 from minzone.scan.picture import NO_SPOTS, Picture, Spots
 
 _MOST_TRIANGLES, _FEWEST_TRIANGLES, _FEWEST_SPOTS = 200_000, 20_000, 10_000
-_WIDEST = 0.03  # of the model's size: no point colours anything further from it
+_CLOSING = 1.25  # times the spacing closes the pinholes that points at random leave
 _STEPS = 2**16 - 1  # a coordinate is one of so many, across the box about everything
 
 
@@ -81,14 +81,14 @@ def of_picture(picture: Picture, most_triangles: int = _MOST_TRIANGLES) -> dict[
         "numbers": _packed(face_numbers(picture.model), "<f8"),
         "kindNames": kinds,
         "kinds": _packed([kinds.index(face.kind) for face in picture.model.faces], "u1"),
-        "gap": gap_of(picture.spots, picture.model),
+        "gap": patch_radius(picture.spots, picture.model),
         "meshError": mesh.error,
     }
 
 
-def gap_of(spots: Spots, model: Model) -> float:
+def patch_radius(spots: Spots, model: Model) -> float:
     """How far a point colours its face. Beyond that, the face counts as not scanned."""
-    return min(spacing_of(spots.places) or np.inf, _WIDEST * size_of(model))
+    return gap_of(_CLOSING * spacing_of(spots.places), size_of(model))
 
 
 def _packed(values: ArrayLike, kind: str) -> str:

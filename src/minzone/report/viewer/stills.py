@@ -12,7 +12,7 @@ from minzone.cad.model import Model
 from minzone.geometry.arrays import Floats, Indices
 from minzone.report.viewer.colours import BLACK, Scale, rgb
 from minzone.report.viewer.raster import Raster, rasterised
-from minzone.report.viewer.scene import gap_of
+from minzone.report.viewer.scene import patch_radius
 from minzone.report.viewer.sides import HEIGHT, WIDTH, Camera, Label
 from minzone.scan.picture import Picture, Spots, joined
 
@@ -32,7 +32,7 @@ class View(NamedTuple):
 
 def views(picture: Picture, model: Model, scale: Scale, sides: Iterable[str], ranking: Sequence[int]) -> Iterator[View]:
     """`ranking` lists the faces that are to be numbered, by their places in the model's list."""
-    sunk, gap = picture.sunk, gap_of(picture.spots, model)
+    sunk, gap = picture.sunk, patch_radius(picture.spots, model)
     spots = joined([picture.spots, picture.peaks.where(np.abs(picture.peaks.deviations) > scale.limit)])
     corners = model.vertices[model.triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])

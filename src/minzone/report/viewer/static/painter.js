@@ -10,6 +10,9 @@ const channels = (colour) => [1, 3, 5].map((start) => Number.parseInt(colour.sli
 export class Painter {
   constructor(gl, scene) {
     Object.assign(this, { gl, scene, programs: programs(gl), targets: {}, limit: 1 });
+    // Twice the page's pixels smooth the edges, which is too slow without a graphics card.
+    const card = gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER;
+    this.finest = /SwiftShader|llvmpipe|Basic Render/.test(gl.getParameter(card)) ? devicePixelRatio : 2;
     const count = scene.deviations.length;
     const spots = new Float32Array(4 * count);
     for (let k = 0; k < count; k++) {
@@ -31,6 +34,7 @@ export class Painter {
   }
 
   setRoles(roles) {
+    this.isLit = roles.some(Boolean);
     this.table("roles", roles, 1, this.gl.R32UI, this.gl.RED_INTEGER, this.gl.UNSIGNED_INT);
   }
 
@@ -56,6 +60,7 @@ export class Painter {
     gl.uniform3fv(at("palette"), [...scene.bands, scene.grey].flatMap(channels));
     gl.uniform4fv(at("bandEnds"), scene.bandEnds);
     gl.uniform1i(at("hasModel"), scene.hasModel);
+    gl.uniform1i(at("isLit"), this.isLit);
     gl.uniform1i(at("hasSpots"), scene.deviations.length > 0);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
   }

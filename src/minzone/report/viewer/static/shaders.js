@@ -18,6 +18,7 @@ uniform float density;  // pixels for one of the page
 uniform float limit;    // half the tolerance
 uniform sampler2D spots;    // each point's place and deviation
 uniform usampler2D owners;  // and its face
+uniform usampler2D roles;   // for each face
 uniform usampler2D shown;   // the first pass: face + 1, depth, light, and a dot's number + 1
 
 const float DEPTH = 16.0;
@@ -62,7 +63,8 @@ void main() {
     seen.z += 3.0 * pixel * density;
   } else {
     names = uvec2(texelFetch(owners, texel(gl_VertexID), 0).r + 1u, gl_VertexID + 1);
-    // Nothing hides a point that is out of tolerance.
+    // Nothing that is faded hides what is lit, and no good point hides one that is out of tolerance.
+    if (texelFetch(roles, texel(int(names.x) - 1), 0).r == ${ROLES.faded}u) seen.z -= 8.0;
     if (abs(texelFetch(spots, texel(gl_VertexID), 0).w) > limit) seen.z += 4.0;
   }
   gl_Position = clipped(seen);
@@ -121,11 +123,11 @@ const COLOURS = {
 void main() { gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0); }`,
   fragment: `
 uniform usampler2D nearest;  // the second pass
-uniform usampler2D roles;    // for each face
 uniform vec3 palette[10];    // the bands, and grey
 uniform vec4 bandEnds;
 uniform bool hasModel;
 uniform bool hasSpots;
+uniform bool isLit;
 out vec4 colour;
 const vec3 CHOSEN = vec3(0.07, 0.09, 0.12), DATUM = vec3(0.45, 0.16, 0.66);
 const vec3 BARE = vec3(0.78, 0.8, 0.83), BARE_CHOSEN = vec3(1.0, 0.72, 0.25), BARE_DATUM = vec3(0.76, 0.62, 0.92);
@@ -169,14 +171,16 @@ void main() {
   vec3 own = banded(here.w != 0u ? here.w : texelFetch(nearest, ivec2(gl_FragCoord.xy), 0).r);
   if (!hasSpots) own = role == ${ROLES.chosen}u ? BARE_CHOSEN : role == ${ROLES.datum}u ? BARE_DATUM : BARE;
   // Colours are shaded so lightly that a band stays recognisable.
-  float shade = hasSpots ? 0.18 : 0.4;
+  // Shadows are warm, since a yellow that is only darkened looks green.
+  vec3 shade = hasSpots ? vec3(0.12, 0.19, 0.19) : vec3(0.4);
   own *= 1.0 - shade + shade * uintBitsToFloat(here.z);
   colour = isEmpty ? vec4(0.0) : vec4(own, 1.0);
   if (hasModel && (isEdge(here, ivec2(1, 0)) || isEdge(here, ivec2(0, 1)))) colour = vec4(0.25, 0.28, 0.32, 1.0);
   if (role == ${ROLES.faded}u && hasSpots) {
     colour = hasModel ? vec4(mix(colour.rgb, vec3(0.95), 0.72), 1.0) : 0.2 * colour;
   }
-  uint border = hasModel && here.w == 0u ? borderBeside(here) : 0u;
+  if (!isLit || !hasModel || here.w != 0u) return;
+  uint border = borderBeside(here);
   if (border != 0u) colour = vec4(border == ${ROLES.chosen}u ? CHOSEN : DATUM, 1.0);
 }`,
 };

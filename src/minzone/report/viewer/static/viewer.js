@@ -10,7 +10,7 @@ import { bestSide, finder } from "./survey.js";
 
 const REST = 150; // milliseconds without motion, after which the picture is drawn finely
 const FLIGHT = 400; // milliseconds
-const CLOSEST = 0.45; // of the whole part's span: turning to a small feature still shows where it is
+const CLOSEST = 0.75; // of the whole part's span: turning to a small feature still shows where it is
 const HELP = "Drag or use the arrow keys to turn. With Shift, they pan. Plus and minus zoom, and Enter chooses.";
 
 export class Viewer {
@@ -209,8 +209,8 @@ export class Viewer {
       if (share === 1) this.flight = null;
     }
     const [width, height] = this.size;
-    const density = isMoving ? 1 : 2; // twice the page's pixels smooths the edges
-    Object.assign(this.canvas, { width: width * density, height: height * density });
+    const density = isMoving ? 1 : this.painter.finest;
+    Object.assign(this.canvas, { width: Math.round(width * density), height: Math.round(height * density) });
     this.painter.paint(this.camera, this.canvas.width, this.canvas.height, density);
     this.drawFlat(isMoving);
     this.isAtRest = !isMoving;
