@@ -13,7 +13,7 @@ from minzone.scan.summary import Request, summarise
 from tests.support import plans
 from tests.support import step_block as block
 from tests.support.browser import chromium
-from tests.support.viewing import Report, band_at, needs_chromium
+from tests.support.viewing import Report, needs_chromium
 
 pytestmark = needs_chromium
 
@@ -82,12 +82,14 @@ def test_a_check_lights_its_faces_and_turns_to_them(browser, inspected, model):
     assert report.pixel_of(faces["left"]) is None
     report.focus(".list li:last-child button")
     browser.press("Enter")
-    left, back, others = map(report.pixel_of, (faces["left"], faces["back"], faces["top"]))
-    screen = report.screen()
-    assert (band_at(screen, left), band_at(screen, back)) == (0, 0)
-    assert band_at(screen, others or report.pixel_of(faces["front"])) is None  # it is faded
-    assert (np.abs(screen.astype(int) - (115, 41, 168)).max(axis=2) < 4).sum() > 500  # the datums' outline
+    assert None not in [report.pixel_of(faces[side]) for side in ("left", "bottom", "back")]
+    assert report.band((0, 20, 15)) == 0
+    assert (np.abs(report.screen().astype(int) - (115, 41, 168)).max(axis=2) < 4).sum() > 500  # the datums' outline
     assert report.texts(".live .limit") == ["\N{MINUS SIGN}0.2", "+0.2"]
+    report.focus(".list li:first-child button")
+    browser.press("Enter")
+    assert report.band(BUMP) == 4
+    assert report.band(DENT) is None  # it is faded
 
 
 def test_a_face_lists_its_checks(browser, inspected, model):

@@ -18,7 +18,7 @@ NAMES = [*range(-4, 5), "grey"]  # the bands count from the middle one; beyond 2
 def band_at(screen, place):
     """The colour of the scale that is nearest to a pixel's, under any of the shades that light gives it."""
     palette = np.array([rgb(colour) for colour in (*BANDS, GREY)], float)
-    shaded = palette * (1 - np.linspace(0, 1, 11)[:, None, None] * [0.12, 0.19, 0.19])
+    shaded = palette * (1 - np.linspace(0, 1, 11)[:, None, None] * [0.12, 0.15, 0.11])
     apart = np.abs(shaded - screen[int(place["y"]), int(place["x"])]).max(axis=2).min(axis=0)
     return NAMES[apart.argmin()] if apart.min() < 12 else None
 

@@ -172,7 +172,7 @@ void main() {
   if (!hasSpots) own = role == ${ROLES.chosen}u ? BARE_CHOSEN : role == ${ROLES.datum}u ? BARE_DATUM : BARE;
   // Colours are shaded so lightly that a band stays recognisable.
   // Shadows are warm, since a yellow that is only darkened looks green.
-  vec3 shade = hasSpots ? vec3(0.12, 0.19, 0.19) : vec3(0.4);
+  vec3 shade = hasSpots ? vec3(0.12, 0.15, 0.11) : vec3(0.4);
   own *= 1.0 - shade + shade * uintBitsToFloat(here.z);
   colour = isEmpty ? vec4(0.0) : vec4(own, 1.0);
   if (hasModel && (isEdge(here, ivec2(1, 0)) || isEdge(here, ivec2(0, 1)))) colour = vec4(0.25, 0.28, 0.32, 1.0);

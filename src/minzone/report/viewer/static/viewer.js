@@ -10,7 +10,7 @@ import { bestSide, finder } from "./survey.js";
 
 const REST = 150; // milliseconds without motion, after which the picture is drawn finely
 const FLIGHT = 400; // milliseconds
-const CLOSEST = 0.75; // of the whole part's span: turning to a small feature still shows where it is
+const CLOSEST = 0.5; // of the whole part's span: turning to a small feature still shows where it is
 const HELP = "Drag or use the arrow keys to turn. With Shift, they pan. Plus and minus zoom, and Enter chooses.";
 
 export class Viewer {
@@ -71,8 +71,9 @@ export class Viewer {
 
   // To the side from which these faces are seen best, and if it can be, the `others` too.
   turnTo(faces, others = []) {
-    if (faces.length)
-      this.fly(this.sideOf(faces, others).fitted(this.scene, this.among(faces), this.aspect, this.closest));
+    if (!faces.length) return;
+    const side = this.sideOf(faces, others);
+    this.fly(side.fitted(this.scene, this.among([...faces, ...others]), this.aspect, this.closest));
   }
 
   // Makes that side the one from which the whole part is shown.
