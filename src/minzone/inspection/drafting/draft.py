@@ -4,10 +4,10 @@ import math
 import re
 from contextlib import suppress
 from pathlib import Path, PurePath
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from minzone.cad.model import Model
 from minzone.errors import InputError, MinzoneError
@@ -54,6 +54,14 @@ class Choices(BaseModel):
     entries: list[Entry] = []
 
 
+class Trial(NamedTuple):
+    """An entry, tried on the model itself."""
+
+    key: str  # as the plan's errors name it
+    check: Check
+    warning: str | None
+
+
 class Drafter:
     """Answers questions about one model. It keeps no choice: each question brings them all."""
 
@@ -88,7 +96,7 @@ class Drafter:
             return None
         trial = entry.model_copy(update={"answers": entry.answers | _ANY_LIMITS})
         with suppress(MinzoneError):
-            (check,) = self.drafted(choices.model_copy(update={"datums": {}, "entries": [trial]})).checks
+            check = self.drafted(choices.model_copy(update={"datums": {}, "entries": [trial]})).trials[0].check
             if check.value is not None and np.ptp(check.sizes or [own.value for own in check.holes] or [0]) < 1e-6:
                 return check.value
         return None
@@ -113,14 +121,14 @@ class Draft:
         sources = [self._add(entry) for entry in choices.entries]
         tables = head | {"features": self._features.tables, "datums": datums, "checks": self._checks, "undecided": []}
         self.text: str | None = None
-        self.checks: list[Check] = []  # of a perfect part, one for each entry
-        self.warnings: list[str | None] = []
+        self.trials: list[Trial] = []  # one for each entry
         if sources:
             plan = load_plan(tables | {"model": drafter.model})
             found = rehearsed(plan)
             sizes = {check.feature: check for check in found[len(self._checks) :]}
-            self.checks = [sizes[source] if isinstance(source, str) else found[source] for source in sources]
-            self.warnings = [_warning(check, plan) for check in self.checks]
+            for own in sources:
+                key, check = ("size", sizes[own]) if isinstance(own, str) else (f"checks[{own + 1}]", found[own])
+                self.trials.append(Trial(key, check, _warning(check, plan)))
             self.text = as_toml(tables, _HEAD, self._remarks)
 
     def _named(self, faces: Faces) -> str:
@@ -181,14 +189,6 @@ class Draft:
         if not (angle := round(between if own[0].is_axis == base[0].is_axis else 90 - between, 6)):
             raise InputError(f"{name} is parallel to {datum} in the model: check its parallelism")
         return {"angle": angle}
-
-
-def as_choices(data: object) -> Choices:
-    try:
-        return Choices.model_validate(data)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"the choices are not valid at {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
 
 
 def _number(blank: Blank, text: str) -> float:

@@ -74,7 +74,7 @@ def blanks_of(name: str, feature: Feature, datums: Mapping[str, Feature], unit: 
     if name not in (*FORM, *DIMENSIONS):
         options = (_NONE, *((text, text) for text in _references(name, datums)))
         hint = "" if datums or name in WITHOUT_DATUMS else "It needs a datum: make one first."
-        yield Blank(RANKS[0], "Primary datum", "choice", hint=hint, options=options)
+        yield Blank(RANKS[0], "Primary", "choice", hint=hint, options=options)
         yield from (Blank(rank, rank.capitalize(), "choice", options=options) for rank in RANKS[1:])
     yield from (blank._replace(is_rare=True) for blank in _rare(name, feature, unit))
 

@@ -10,10 +10,11 @@ async function buildPlan() {
   const { build } = await import("./builder.js");
   byId("desk").hidden = true;
   byId("builder").hidden = false;
-  const plan = await build(byId("builder"), withRole("model")[0]);
+  const [model] = withRole("model");
+  const plan = await build(byId("builder"), model);
   byId("builder").hidden = true;
   byId("desk").hidden = false;
-  if (plan) await addFiles([plan]);
+  if (plan) await addFiles([plan], () => model.name.split("/").slice(0, -1)); // beside the model
   byId(plan && withRole("points").length ? "run" : "build").focus();
 }
 
