@@ -22,7 +22,7 @@ from minzone.scan.compare import blocks
 from minzone.scan.picture import of_comparison
 from minzone.scan.summary import Summary
 
-_LISTED = 200  # faces beside the part; the table has all
+_LISTED, _TABULATED = 200, 2000  # faces beside the part, and in the table
 _BINS = 10  # from zero to the scale's limit, so that no bin lies in two bands
 _WIDEST = 12  # times that limit: the outermost bins hold all that lies beyond
 
@@ -37,6 +37,7 @@ def render(summary: Summary, model: Input, scan: Input) -> bytes:
         scan=scan,
         wording=wording,
         part=part,
+        most_faces=_TABULATED,
         decimals=wording.places(summary),
         histogram=Markup(inline_svg(partial(_histogram, summary, scale), (9.0, 2.3), "histogram")),
         time=datetime.now(UTC).isoformat(timespec="seconds"),

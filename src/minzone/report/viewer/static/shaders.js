@@ -19,7 +19,7 @@ uniform float limit;    // half the tolerance
 uniform sampler2D spots;    // each point's place and deviation
 uniform usampler2D owners;  // and its face
 uniform usampler2D roles;   // for each face
-uniform usampler2D shown;   // the first pass: face + 1, depth, light, and a dot's number + 1
+uniform usampler2D shown;   // the first pass: face + 1, depth, light (below 0 on a dot's rim), and a dot's number + 1
 
 const float DEPTH = 16.0;
 vec3 inView(vec3 place) { return (place - target) * axes; }
@@ -59,16 +59,18 @@ flat out uvec2 names;
 void main() {
   names = uvec2(0u, ${BEYOND}u);
   vec3 seen = inView(place);
+  gl_PointSize = size * density;
   if (areBeyond) {
     seen.z += 3.0 * pixel * density;
   } else {
     names = uvec2(texelFetch(owners, texel(gl_VertexID), 0).r + 1u, gl_VertexID + 1);
     // Nothing that is faded hides what is lit, and no good point hides one that is out of tolerance.
-    if (texelFetch(roles, texel(int(names.x) - 1), 0).r == ${ROLES.faded}u) seen.z -= 8.0;
+    uint role = texelFetch(roles, texel(int(names.x) - 1), 0).r;
+    if (role == ${ROLES.faded}u) seen.z -= 8.0;
+    if (role == ${ROLES.faded}u || role == ${ROLES.datum}u) gl_PointSize *= 0.65;
     if (abs(texelFetch(spots, texel(gl_VertexID), 0).w) > limit) seen.z += 4.0;
   }
   gl_Position = clipped(seen);
-  gl_PointSize = size * density;
 }`,
   fragment: `
 uniform float size;
@@ -77,8 +79,8 @@ out uvec4 note;
 void main() {
   float radius = 2.0 * length(gl_PointCoord - 0.5);
   if (radius > 1.0) discard;
-  bool isRim = size > 4.5 && radius > 1.0 - 1.6 / size;
-  note = uvec4(names.x, 0u, floatBitsToUint(isRim ? -2.0 : 1.0), names.y);
+  bool isRim = size > 4.5 && radius > 1.0 - 2.4 / size;
+  note = uvec4(names.x, 0u, floatBitsToUint(isRim ? -1.0 : 1.0), names.y);
 }`,
 };
 
@@ -129,7 +131,7 @@ uniform bool hasModel;
 uniform bool hasSpots;
 uniform bool isLit;
 out vec4 colour;
-const vec3 CHOSEN = vec3(0.07, 0.09, 0.12), DATUM = vec3(0.45, 0.16, 0.66);
+const vec3 CHOSEN = vec3(0.07, 0.09, 0.12), DATUM = vec3(0.45, 0.16, 0.66), RIM = vec3(0.45, 0.5, 0.55);
 const vec3 BARE = vec3(0.78, 0.8, 0.83), BARE_CHOSEN = vec3(1.0, 0.72, 0.25), BARE_DATUM = vec3(0.76, 0.62, 0.92);
 
 uvec4 at(ivec2 step) {
@@ -174,10 +176,11 @@ void main() {
   // Shadows are warm, since a yellow that is only darkened looks green.
   vec3 shade = hasSpots ? vec3(0.12, 0.15, 0.11) : vec3(0.4);
   own *= 1.0 - shade + shade * uintBitsToFloat(here.z);
+  if (uintBitsToFloat(here.z) < 0.0) own = role == ${ROLES.chosen}u ? CHOSEN : role == ${ROLES.datum}u ? DATUM : RIM;
   colour = isEmpty ? vec4(0.0) : vec4(own, 1.0);
   if (hasModel && (isEdge(here, ivec2(1, 0)) || isEdge(here, ivec2(0, 1)))) colour = vec4(0.25, 0.28, 0.32, 1.0);
   if (role == ${ROLES.faded}u && hasSpots) {
-    colour = hasModel ? vec4(mix(colour.rgb, vec3(0.95), 0.72), 1.0) : 0.2 * colour;
+    colour = hasModel ? vec4(mix(colour.rgb, vec3(0.96), 0.88), 1.0) : 0.3 * colour;
   }
   if (!isLit || !hasModel || here.w != 0u) return;
   uint border = borderBeside(here);
