@@ -6,7 +6,8 @@ from tests.web.serving import Page, serving
 
 @pytest.fixture(scope="session")
 def shared_server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("server")) as server:
+    home = tmp_path_factory.mktemp("server")
+    with serving(home / "temporary", MINZONE_CACHE=str(home / "cache")) as server:
         yield server
 
 
@@ -30,3 +31,4 @@ def page(browser, server, tmp_path_factory):
     browser.events.clear()
     yield Page(browser, server, tmp_path_factory.mktemp("downloads"))
     assert [event for event in browser.events if event.get("method") == "Runtime.exceptionThrown"] == []
+    browser.evaluate("sessionStorage.clear()")  # or the next page would go on with this one's job

@@ -141,6 +141,28 @@ class Page:
             self.browser.call("Input.dispatchDragEvent", type=kind, x=x, y=y, data=data)
         self.browser.wait_for("isSent")
 
+    def finish(self):
+        """Wait until the job has ended."""
+        eventually(lambda: not self.shows("#progress"))
+
+    @contextmanager
+    def in_report(self):
+        """Meanwhile the browser's commands go to the report's frame, which has a process of its own."""
+        browser, address = self.browser, self.of("iframe", "src")
+
+        def frames():
+            return [own for own in browser.call("Target.getTargets")["targetInfos"] if own["url"] == address]
+
+        page = browser.session
+        browser.session = browser.call(
+            "Target.attachToTarget", flatten=True, targetId=eventually(frames)[0]["targetId"]
+        )
+        try:
+            browser.wait_for("document.readyState == 'complete'")
+            yield browser
+        finally:
+            browser.session = page
+
     def download(self, selector):
         """Click, and give the path of the file that arrives."""
         before = set(self.downloads.iterdir())

@@ -40,9 +40,9 @@ class Job:
 
     def cancel(self) -> None:
         self.is_cancelled = True
-        for force in (False, True):
+        for end in (processes.ask_to_end, processes.end_by_force):
             if self.follower.is_alive():
-                processes.end_with_children(self.process.pid, force)
+                end(self.process.pid)
                 self.follower.join(_GRACE)
 
     def _follow(self, order: dict[str, Any]) -> None:
@@ -54,8 +54,9 @@ class Job:
                     self.answers.put(news["answer"])
                 else:
                     self.state = self.state | news
-        processes.end_with_children(self.process.pid)  # those of a process that crashed
+        processes.ask_to_end(self.process.pid)  # one that crashed leaves its children behind
         self.process.wait()
+        processes.end_by_force(self.process.pid)
         with suppress(OSError):
             self.questions.close()
         for name in ("files", "temporary"):

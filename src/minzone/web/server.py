@@ -1,5 +1,6 @@
 """Running the page on loopback, until an interrupt. All that it stores lies in one folder, which then goes."""
 
+import logging
 import socket
 import tempfile
 import threading
@@ -49,6 +50,7 @@ def serve(port: int, open_browser: bool, announce: Callable[[str], None]) -> Non
             while thread.is_alive():
                 time.sleep(0.2)  # on Windows, Ctrl-C interrupts a sleep but no other wait
         finally:
+            logging.getLogger("uvicorn.error").disabled = True  # it would lament each request that is cut off
             server.should_exit = server.force_exit = True
             thread.join(5)
     raise MinzoneError("the page's server stopped by itself")

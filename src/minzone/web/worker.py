@@ -12,7 +12,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from minzone.errors import explained
-from minzone.web.processes import end_with_children
+from minzone.web.processes import end_by_force
 from minzone.web.results import question, sentence
 from minzone.web.work import Work
 
@@ -32,7 +32,7 @@ def main() -> None:
             while True:
                 time.sleep(1)
                 tell({})
-        end_with_children(os.getpid())
+        end_by_force(os.getpid())
 
     threading.Thread(target=end_with_server, daemon=True).start()
     work = Work(order["files"], order["choices"], Path(order["out"]), tell)
