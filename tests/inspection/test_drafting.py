@@ -172,3 +172,15 @@ def test_a_mesh_has_a_unit_to_choose_and_says_what_it_cannot_do(tmp_path):
     assert not drafter.offer(Choices(), top)["can_be_datum"]
     with pytest.raises(InputError, match="cannot be a datum"):
         drafter.drafted(Choices(datums={"A": top.table}))
+
+
+def test_the_facets_of_a_mesh_are_no_fault_of_its_cylinder():
+    ring = [(10 * np.cos(angle), 10 * np.sin(angle)) for angle in np.arange(20) * np.pi / 10]  # sags by 0.12
+    walls = [[k, (k + 1) % 20, (k + 1) % 20 + 20, k + 20] for k in range(20)]
+    model = solids.mesh([(*own, z) for z in (0, 30) for own in ring], [range(19, -1, -1), range(20, 40), *walls])
+    drafter = Drafter(model, "pin.obj")
+    (pin,) = drafter.catalogue(Choices()).meanings([solids.number(model, 10, 0, 15)])
+    entries = [entry(pin.table, "cylindricity", tolerance="0.01"), entry(pin.table, "size", **{"class": "h6"})]
+    assert pin.title == "Boss Ø20"
+    assert [trial.warning for trial in drafter.drafted(Choices(entries=entries)).trials] == [None, None]
+    assert drafter.as_modelled(Choices(), entry(pin.table, "radius")) is None

@@ -62,7 +62,7 @@ def _answer(drafter: Drafter, question: Question) -> Any:
     entries = [
         _callout(check, choices.standard)
         | {"of": _shown(drafter.meaning(choices, entry.feature)), "key": key, "warning": warning}
-        for entry, (key, check, warning) in zip(choices.entries, draft.trials, strict=True)
+        for entry, (key, check, _, warning) in zip(choices.entries, draft.trials, strict=True)
     ]
     datums = {letter: _shown(drafter.meaning(choices, faces)) for letter, faces in sorted(choices.datums.items())}
     return {"text": draft.text, "datums": datums, "entries": entries}

@@ -59,6 +59,7 @@ class Trial(NamedTuple):
 
     key: str  # as the plan's errors name it
     check: Check
+    is_telling: bool  # whether its value is that of a perfect part
     warning: str | None
 
 
@@ -96,8 +97,8 @@ class Drafter:
             return None
         trial = entry.model_copy(update={"answers": entry.answers | _ANY_LIMITS})
         with suppress(MinzoneError):
-            check = self.drafted(choices.model_copy(update={"datums": {}, "entries": [trial]})).trials[0].check
-            if check.value is not None and np.ptp(check.sizes or [own.value for own in check.holes] or [0]) < 1e-6:
+            ((_, check, is_telling, _),) = self.drafted(choices.model_copy(update={"entries": [trial]})).trials
+            if is_telling and np.ptp(check.sizes or [own.value for own in check.holes] or [0]) < 1e-6:
                 return check.value
         return None
 
@@ -128,7 +129,8 @@ class Draft:
             sizes = {check.feature: check for check in found[len(self._checks) :]}
             for own in sources:
                 key, check = ("size", sizes[own]) if isinstance(own, str) else (f"checks[{own + 1}]", found[own])
-                self.trials.append(Trial(key, check, _warning(check, plan)))
+                is_telling = _is_telling(check, plan)
+                self.trials.append(Trial(key, check, is_telling, _warning(check, plan) if is_telling else None))
             self.text = as_toml(tables, _HEAD, self._remarks)
 
     def _named(self, faces: Faces) -> str:
@@ -208,6 +210,21 @@ def _datums(given: Table) -> list[str]:
     if "" in datums:
         raise InputError(f"the {RANKS[datums.index('')]} datum is missing, but a later one is given")
     return datums
+
+
+def _is_telling(check: Check, plan: Plan) -> bool:
+    """A trial has too few points to bend an axis or fill a patch, and a mesh's round features are only polygons."""
+    assert plan.modelled is not None
+    if check.characteristic == "straightness" or check.per:
+        return False
+    datums = [plan.datums[letter] for text in check.datums for letter in Reference.parse(text).letters]
+    return not any(
+        plan.modelled.model.faces[place].kind == "mesh"
+        for name in filter(None, [check.feature, check.to, *datums])
+        if plan.features[name].shape not in ("plane", "width", "surface")
+        for (wall,) in plan.modelled.members[name]
+        for place in wall
+    )
 
 
 def _warning(check: Check, plan: Plan) -> str | None:
