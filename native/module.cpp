@@ -2,6 +2,7 @@
 #include "ball.hpp"
 #include "bindings/nearest.hpp"
 #include "bindings/passes.hpp"
+#include "bindings/rounds.hpp"
 #include "bindings/samples.hpp"
 #include "bindings/solver.hpp"
 #include "enclose.hpp"
@@ -56,7 +57,7 @@ Index parse_rows(nb::ndarray<const std::uint8_t, nb::c_contig, nb::device::cpu> 
 const Kernels* kernels = supported().front().second;
 
 NB_MODULE(_native, m) {
-    bind_nearest(m), bind_passes(m), bind_samples(m), bind_solver(m);
+    bind_nearest(m), bind_passes(m), bind_rounds(m), bind_samples(m), bind_solver(m);
     m.def("ball", ball);
     m.def("enclose", enclose);
     m.def("parse_rows", parse_rows);

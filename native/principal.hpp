@@ -5,8 +5,9 @@
 #include "rows.hpp"
 
 // `columns` holds `size` columns of `count` numbers, and is turned until they are orthogonal. Writes their
-// lengths, largest first, and the matching unit vectors as the rows of `axes`.
-inline void orthogonalise(double* columns, std::size_t count, int size, double* lengths, double* axes) {
+// lengths, largest first, and the matching unit vectors as the rows of `axes`. A `negligible` length is as good as 0.
+inline void orthogonalise(double* columns, std::size_t count, int size, double* lengths, double* axes,
+                          double negligible = 0) {
     Small turned[MOST] = {}, squares{};
     const auto column = [=](int i) { return columns + i * count; };
     const auto product = [=](int i, int j) { return std::transform_reduce(column(i), column(i + 1), column(j), 0.0); };
@@ -21,6 +22,7 @@ inline void orthogonalise(double* columns, std::size_t count, int size, double* 
         moved = 0;
         for (int i = 0; i < size; ++i)
             for (int j = i + 1; j < size; ++j) {
+                if (std::min(squares[i], squares[j]) < negligible * negligible) continue;
                 const double shared = product(i, j);
                 if (!(std::abs(shared) > 8 * EPS * std::sqrt(squares[i]) * std::sqrt(squares[j]))) continue;
                 const double ratio = (squares[j] - squares[i]) / (2 * shared);

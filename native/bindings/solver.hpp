@@ -1,5 +1,6 @@
 // Motions and models, and the LP and QP on their rows.
 #pragma once
+#include "../descent.hpp"
 #include "../lp.hpp"
 #include "../parallel.hpp"
 #include "../qp.hpp"
@@ -79,37 +80,17 @@ inline void quadratic_steps(In values, In slopes, int hard, In hessian, int thre
     });
 }
 
-// A model's rows at one x, kept here so that a step of the descent passes only a few numbers.
-struct Linearised {
-    std::vector<double> numbers;
-    Rows rows;
-    double value, violation;
-
-    Linearised(const Model& model, In x) : numbers((1 + model.size) * model.count) {
-        require(int(x.size()) == model.size, "x does not suit the model");
-        rows = model.rows(x.data(), nullptr, nullptr, numbers.data(), numbers.data() + model.count);
-        std::tie(value, violation) = standing(rows.value, rows.count, rows.hard);
-    }
-
-    // The QP's step, whether its constraints were met, its active rows and their multipliers, and what it predicts.
-    auto step(In hessian, double damping, std::vector<int> likely, double least) const {
-        double curvature[MOST * MOST] = {};
-        if (hessian.is_valid()) std::copy_n(hessian.data(), rows.steps * rows.steps, curvature);
-        for (int k = 0; k < rows.steps; ++k) curvature[k * rows.steps + k] += damping;
-        for (int row : likely) require(0 <= row && row < rows.count, "no such row");
-        const std::vector<double> own = levelled(rows);
-        const Rows level{own.data(), rows.slope, rows.steps, rows.count, rows.hard};
-        StepProgram program(level, curvature);
-        const bool feasible = program.solve(likely);
-        std::vector<int> active;
-        std::vector<double> multipliers;
-        for (int k = 0; k < program.held; ++k)
-            if (program.multiplier[k] > least)
-                active.push_back(program.active[k]), multipliers.push_back(program.multiplier[k]);
-        return std::make_tuple(std::vector<double>(program.z.begin(), program.z.begin() + rows.steps), feasible, active,
-                               multipliers, standing(predicted(rows, program.z).data(), rows.count, rows.hard));
-    }
-};
+// From x, which takes the optimum. Returns its objective, its violation, its active rows and the steps taken.
+inline auto minimise(const Model& model, Out<> x, double floor, double enough, double noise, double penalty) {
+    require(int(x.size()) == model.size, "x does not suit the model");
+    nb::gil_scoped_release release;
+    Small start{};
+    std::copy_n(x.data(), model.size, start.begin());
+    Descent descent(model, start, floor, noise, penalty);
+    descent.run(enough);
+    std::copy_n(descent.here.x.begin(), model.size, x.data());
+    return std::make_tuple(descent.here.value, descent.here.violation, descent.active, descent.iterations);
+}
 
 // A box is a row of its lows, its highs and its bound. Returns how many were bounded, counting each time.
 inline Index narrow_boxes(const Model& model, int most, double enough, double cutoff, int threads, Out<> boxes,
@@ -131,14 +112,10 @@ inline void bind_solver(nb::module_& m) {
     nb::class_<Model>(m, "Model")
         .def("__init__", make_model)
         .def("rows", rows, "x"_a, "half"_a.none(), "points"_a.none(), "threads"_a, "values"_a, "slopes"_a)
+        .def("minimise", minimise)
         .def("narrow_boxes", narrow_boxes)
         .def("sizes", [](const Model& own) {
             return std::make_tuple(own.size, own.linear, own.count, own.hard, own.magnitude);
         });
-    nb::class_<Linearised>(m, "Linearised")
-        .def(nb::init<const Model&, In>())
-        .def_ro("value", &Linearised::value)
-        .def_ro("violation", &Linearised::violation)
-        .def("step", &Linearised::step, "hessian"_a.none(), "damping"_a, "likely"_a, "least"_a);
     m.def("quadratic_steps", quadratic_steps);
 }

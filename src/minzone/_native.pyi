@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from numpy.typing import NDArray
@@ -15,17 +15,12 @@ class Model:
     def rows(
         self, x: _Array, half: _Array | None, points: _Array | None, threads: int, values: _Array, slopes: _Array
     ) -> None: ...
+    def minimise(
+        self, x: _Array, floor: float, enough: float, noise: float, penalty: float, /
+    ) -> tuple[float, float, list[int], int]: ...
     def narrow_boxes(
         self, most: int, enough: float, cutoff: float, threads: int, boxes: _Array, points: _Array, gains: _Array, /
     ) -> int: ...
-
-class Linearised:
-    value: float
-    violation: float
-    def __init__(self, model: Model, x: _Array, /) -> None: ...
-    def step(
-        self, hessian: _Array | None, damping: float, likely: list[int], least: float
-    ) -> tuple[list[float], bool, list[int], list[float], tuple[float, float]]: ...
 
 class Pass:
     def __init__(
@@ -52,6 +47,21 @@ class Pass:
 def gather(points: _Array, rows: _Array | None, origin: _Array | None, scale: float, out: _Array) -> None: ...
 def extent(points: _Array, /) -> tuple[list[float], list[float], list[float]]: ...
 def principal_axes(points: _Array, weights: _Array | None, out: _Array) -> None: ...
+def axes_about(z: _Array, x: _Array | None, out: _Array) -> None: ...
+def facing(pose: tuple[Any, ...], coordinates: int, out: _Array, /) -> tuple[float, float]: ...
+def opening(pose: tuple[Any, ...], place: _Array, out: _Array, /) -> tuple[float, float]: ...
+def least_squares(
+    source: _Array | Callable[..., _Array],
+    weights: _Array | None,
+    family: tuple[Any, ...],
+    start: tuple[Any, ...],
+    most: int,
+    noise: float,
+    widest: float,
+    out: _Array,
+) -> tuple[tuple[float, float], float, int, int]: ...
+def taubin(points: _Array, axes: _Array, size: int, /) -> tuple[list[float], float, float, list[float]]: ...
+def roundness(points: _Array, directions: _Array, out: _Array, /) -> None: ...
 def quadratic_steps(
     values: _Array,
     slopes: _Array,

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from minzone import _native
 from minzone.errors import InputError
-from minzone.geometry.arrays import Floats, as_direction, as_numbers, as_vector, in_space, length, unit
+from minzone.geometry.arrays import Floats, as_direction, as_numbers, as_vector, in_space, length
 from minzone.geometry.record import Record
 
-X, Y, Z = _AXES = np.eye(3)
+X, Y, Z = np.eye(3)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -66,7 +67,6 @@ def nearest_rotation(matrix: Floats) -> Floats:
 
 def axes_about(z: Floats, x: Floats | None = None) -> Floats:
     """Axes with the unit vector `z`, and x towards `x`, or else the coordinate axis least parallel to z."""
-    if x is None or not length(y := cross(z, x)) > 1e-12 * length(x):
-        y = cross(z, _AXES[np.abs(z).argmin()])
-    across = unit(cross(y, z))
-    return np.array([across, cross(z, across), z])
+    axes = np.empty((3, 3))
+    _native.axes_about(z, x, axes)
+    return axes

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from minzone import _native
 from minzone.fitting.chart import TiltLimit
 from minzone.fitting.spread import principal_axes
 from minzone.geometry.arrays import Floats, squared_lengths
@@ -16,6 +17,15 @@ APART = math.radians(12)  # on a cylinder of usual proportions, axes closer than
 _MOST_FROM_GRID = 12
 _MOST_FROM_FIVES = 6  # five points lie on at most six cylinders
 _SPREAD_POINTS = 7  # every five of this many points are tried
+
+
+def roundest_axis(points: Floats, principal: Floats, cone: TiltLimit | None) -> Floats:
+    """Of the points' principal axes and a coarse grid; or the cone's own."""
+    if cone:
+        return cone.axis
+    directions = np.concatenate([principal, hemisphere()])
+    axis: Floats = directions[_roundness(points, directions).argmin()]
+    return axis
 
 
 def likely_axes(points: Floats, cone: TiltLimit | None) -> Iterator[Floats]:
@@ -115,20 +125,9 @@ def _quadric_axes(points: Floats, principal: Floats) -> list[Floats]:
 
 def _roundness(points: Floats, directions: Floats) -> Floats:
     """For each direction, about the mean square residual of a circle through the points seen along it."""
-    centred = points - points.mean(axis=0)
-    products = (centred[:, :, None] * centred[:, None, :]).reshape(-1, 9)
-    products -= products.mean(axis=0)
-    fourth, third, second = (
-        a.T @ b / len(points) for a, b in [(products, products), (products, centred), (centred, centred)]
-    )
-    along = directions[:, :, None] * directions[:, None, :]
-    across = np.eye(3) - along
-    flat = across.reshape(-1, 9)
-    pull = (across @ (flat @ third)[..., None])[..., 0]
-    centres = np.linalg.solve(across @ second @ across + along + 1e-14 * np.eye(3), pull[..., None])[..., 0] / 2
-    variance = ((flat @ fourth) * flat).sum(axis=1) - 2 * (centres * pull).sum(axis=1)
-    score: Floats = variance / (4 * ((centres * centres).sum(axis=1) + flat @ second.ravel()) + 1e-100)
-    return score
+    scores = np.empty(len(directions))
+    _native.roundness(points, directions, scores)
+    return scores
 
 
 @cache

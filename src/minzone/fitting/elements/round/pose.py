@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from minzone import _native
 from minzone.errors import FlatError
 from minzone.fitting.chart import TiltLimit
-from minzone.geometry.arrays import Floats, length
+from minzone.geometry.arrays import Floats
 from minzone.geometry.elements import Line, Plane
-from minzone.geometry.frames import axes_about, cross
+from minzone.geometry.frames import cross
 from minzone.solve.cloud import Cloud
 from minzone.solve.measure import Kind, Measure
 
@@ -49,12 +50,6 @@ class Family(NamedTuple):
         """Of the distances from the pose's surface."""
         return Measure(self.kind, pose.matrix()[: self.coordinates], pose.radius, constant=pose.constant)
 
-    def renumbered(self, pose: "Pose") -> "Pose":
-        """The same element, in the one way of writing it that can be compared and that turns about the points."""
-        if self.kind == Kind.CONICAL:
-            return pose.opening(np.zeros(3))
-        return pose if self.kind == Kind.TOROIDAL else pose.facing(self.coordinates)
-
 
 class Pose(NamedTuple):
     """For a cone or torus, `radius` and `constant` are the level and the constant that `Kind` defines."""
@@ -65,25 +60,19 @@ class Pose(NamedTuple):
     constant: float = 0.0
 
     def matrix(self) -> Floats:
-        return np.column_stack([self.axes, -(self.axes @ self.centre)])
+        matrix = np.empty((3, 4))
+        matrix[:, :3], matrix[:, 3] = self.axes, -self.axes.dot(self.centre)
+        return matrix
 
     def facing(self, coordinates: int) -> "Pose":
         """The same element, centred at the origin's foot, with x pointing from the origin to the centre."""
-        if coordinates == 2:
-            z = self.axes[2]
-            centre = self.centre - (self.centre @ z) * z
-            return Pose(axes_about(z, centre), centre, self.radius)
-        if not self.centre.any():
-            return self
-        return self._replace(axes=axes_about(self.centre / length(self.centre))[[2, 0, 1]])
+        rows = np.empty((4, 3))
+        return Pose(rows[:3], rows[3], *_native.facing(self, coordinates, rows))
 
     def opening(self, near: Floats) -> "Pose":
         """The same cone, centred at the foot of `near`, opening along z by a half angle of 0 to 90 degrees."""
-        half_turns = round(self.constant / math.pi)  # each negates the distances
-        angle, level = self.constant - half_turns * math.pi, self.radius * (-1) ** (half_turns % 2)
-        axes = self.axes if angle >= 0 else self.axes * [[1.0], [-1.0], [-1.0]]
-        height = float((near - self.centre) @ axes[2])
-        return Pose(axes, self.centre + height * axes[2], level + height * math.sin(abs(angle)), abs(angle))
+        rows = np.empty((4, 3))
+        return Pose(rows[:3], rows[3], *_native.opening(self, near, rows))
 
 
 def flat_error(cloud: Cloud, family: Family, axes: Floats, offset: float) -> FlatError:

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minzone.fitting.elements.round.directions import likely_axes
+from minzone import _native
+from minzone.fitting.elements.round.directions import likely_axes, roundest_axis
 from minzone.fitting.elements.round.least_squares import FLAT_RADIUS, Squares, refine
 from minzone.fitting.elements.round.pose import Family, Pose
 from minzone.fitting.elements.round.rivals import widest_gap, with_rivals
 from minzone.fitting.spread import principal_axes, root_mean_square
-from minzone.geometry.arrays import Floats, length, squared_lengths
+from minzone.geometry.arrays import Floats, length
 from minzone.geometry.frames import axes_about
 from minzone.solve.cloud import Cloud
 
@@ -23,18 +24,11 @@ SPARSE = 30  # fewer points, such as two rings of four, may lie on several cylin
 
 def algebraic(sample: Cloud, family: Family, axes: Floats) -> Pose:
     """Taubin's fit in the given axes, which unlike the simpler ones does not shrink short arcs."""
-    view = axes[: family.coordinates]
-    seen = sample.local @ view.T
-    mean, deviations, _ = principal_axes(seen)
-    seen -= mean
-    spread = length(deviations) + 1e-100
-    columns = np.empty((sample.count, 1 + len(view)))
-    columns[:, 0], columns[:, 1:] = squared_lengths(seen) / (2 * spread), seen
-    bend, *normal = principal_axes(columns)[2][-1].tolist()
+    mean, spread, bend, normal = _native.taubin(sample.local, axes, family.coordinates)
     free = spread / max(abs(bend), spread / (100 * FLAT_RADIUS))
     radius = free if family.radius is None else family.radius
     inward = -math.copysign(radius, bend)  # the normal is about a unit vector on a short arc, and 0 on a full one
-    return Pose(axes, np.dot([m + inward * n for m, n in zip(mean.tolist(), normal, strict=True)], view), radius)
+    return Pose(axes, np.dot([m + inward * n for m, n in zip(mean, normal, strict=True)], axes), radius)
 
 
 def least_squares_start(cloud: Cloud, family: Family, axes: Floats) -> list[Squares]:
@@ -43,7 +37,7 @@ def least_squares_start(cloud: Cloud, family: Family, axes: Floats) -> list[Squa
     weights = sample.local_weights
     starts: Iterator[Pose]
     if family.tilts:
-        deviations = principal_axes(sample.local, weights)[1]
+        _, deviations, principal = principal_axes(sample.local, weights)
         starts = (algebraic(sample, family, axes_about(z)) for z in likely_axes(sample.local, family.cone))
     else:
         view = axes[: family.coordinates]
@@ -58,6 +52,11 @@ def least_squares_start(cloud: Cloud, family: Family, axes: Floats) -> list[Squa
         across = family.tilts and deviations[1] < 0.15 * fit.pose.radius > length(fit.pose.centre) / 3
         return fit.rms * 30 + convincing if across else fit.rms
 
+    if family.tilts and sample.count >= SPARSE:  # points right round an axis need no further look for it
+        start = algebraic(sample, family, axes_about(roundest_axis(sample.local, principal, family.cone)))
+        fit = refine(sample, family, start, most=_FIRST_STEPS)
+        if fit.iterations < _FIRST_STEPS and rank(fit) < convincing and _is_unrivalled(sample, fit):
+            return [fit]
     fits: list[Squares] = []
     for start in starts:
         fits.append(refine(sample, family, start, most=_FIRST_STEPS))
