@@ -2,7 +2,6 @@ import re
 from dataclasses import replace
 
 import lxml.html
-import matplotlib
 import numpy as np
 import pytest
 
@@ -93,21 +92,13 @@ def test_it_claims_no_conformance(report):
 def test_ids_are_unique_and_every_reference_finds_one(report):
     ids = lxml.html.fromstring(report).xpath("//@id")
     assert len(ids) == len(set(ids))
-    assert (
-        {"plot1-0", "plot2-0", "check-4"} < set(re.findall(r'(?:href="|url\()#([\w-]+)', report.decode())) <= set(ids)
-    )
+    assert {"check-4"} < set(re.findall(r'(?:href="|url\()#([\w-]+)', report.decode())) <= set(ids)
 
 
 def test_a_saved_inspection_keeps_the_plots_that_need_no_points(inspection, report):
     saved = render(Inspection.from_dict(inspection.to_dict()))
     plotted = [lxml.html.fromstring(page).xpath("//article[.//figure]/@id") for page in (report, saved)]
     assert plotted == [["check-1", "check-2", "check-4"], ["check-4"]]
-
-
-def test_the_callers_matplotlib_settings_neither_matter_nor_change(inspection, report):
-    with matplotlib.rc_context({"axes.facecolor": "black", "svg.fonttype": "path", "font.size": 30}):
-        assert render(inspection) == report
-        assert (matplotlib.rcParams["svg.fonttype"], matplotlib.rcParams["font.size"]) == ("path", 30)
 
 
 def test_users_text_stays_text():

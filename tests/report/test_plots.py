@@ -3,13 +3,14 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import minzone as mz
 from minzone.inspection.results import Check, Deviations, Hole
-from minzone.report.plots import plot, thinning
+from minzone.report.plots import choice, images, plot, thinning
 from tests.support import parts
 from tests.support.inspections import bracket, position
 from tests.support.revolved import on_cone, on_torus
@@ -110,6 +111,24 @@ def test_a_map_shows_a_single_spike_where_it_is(rng, ax):
     )
 
 
+@pytest.mark.parametrize("turn", [20, 45, 100, 160])
+def test_a_face_that_was_scanned_askew_is_laid_along_its_long_side(turn, rng, ax):
+    flat = np.vstack([rng.uniform(0, (60, 20), (300, 2)), [(0, 0), (60, 0), (60, 20), (0, 20)]])
+    turned = flat @ [1, 1j] * np.exp(1j * np.radians(turn))
+    points = np.column_stack([turned.real, turned.imag, rng.normal(0, 0.001, len(flat))])
+    plot(mz.fit_plane(points, "ls"), points, ax=ax)
+    assert np.ptp(ax.collections[0].get_offsets(), axis=0).tolist() == pytest.approx([60, 20], abs=0.1)
+
+
+def test_the_callers_matplotlib_settings_neither_matter_to_a_file_nor_change():
+    points = [[0, 0], [1, 0.1], [2, 0]]
+    sheet = choice.titled(mz.fit_line(points), points)
+    usual = images.image(sheet, "png")
+    with matplotlib.rc_context({"axes.facecolor": "black", "font.size": 30}):
+        assert images.image(sheet, "png") == usual
+        assert matplotlib.rcParams["font.size"] == 30
+
+
 def test_thinning_keeps_each_cells_extremes_and_the_contacts(rng, monkeypatch):
     monkeypatch.setattr(thinning, "CHUNK", 700)
     points = np.column_stack([rng.integers(0, 5, 5000), rng.normal(size=5000)])
@@ -176,7 +195,7 @@ def test_matplotlib_loads_late_and_pyplot_only_for_a_plot_without_axes():
         assert "matplotlib" not in sys.modules
         from minzone.report.plots import choice, images
         points = [[0, 0], [1, 0.1], [2, 0]]
-        images.image(choice.drawing(minzone.fit_line(points), points), "svg")
+        images.image(choice.titled(minzone.fit_line(points), points), "svg")
         assert "matplotlib.pyplot" not in sys.modules
         import matplotlib
         matplotlib.use("agg")

@@ -8,6 +8,7 @@ from rich.console import Console
 
 from minzone.report import table
 from minzone.report.files import render
+from minzone.report.plots.on_axes import draw
 from minzone.report.plots.statistics import histogram, run_chart
 from minzone.report.plots.style import Context
 from minzone.simulation.results import SCOPE, Histogram, Interval, Simulation
@@ -49,12 +50,12 @@ def test_a_small_uncertainty_does_not_print_as_zero():
 
 @pytest.mark.parametrize(("limit", "lines", "texts"), [(0.03, [0.02, 0.03], []), (5, [0.02], ["Limit 5.0000 mm →"])])
 def test_a_histogram_draws_a_near_limit_and_names_a_far_one(limit, lines, texts):
-    histogram(check(limits=(None, limit), **TRIALS), Context("mm", 4), ax := Figure().add_subplot())
+    draw(histogram(check(limits=(None, limit), **TRIALS), Context("mm", 4)), ax := Figure().add_subplot())
     assert ([line.get_xdata()[0] for line in ax.lines], [text.get_text() for text in ax.texts]) == (lines, texts)
     assert ax.get_xlim()[0] < 0.02 - 0.0022 < max(*lines, 0.026) < ax.get_xlim()[1] < 0.04
 
 
 def test_a_run_chart_keeps_each_parts_number():
     checks = [check(), None, check(value=0.06, verdict="fail")]
-    run_chart(checks, (None, 0.05), Context("mm", 4), ax := Figure().add_subplot())
+    draw(run_chart(checks, (None, 0.05), Context("mm", 4)), ax := Figure().add_subplot())
     assert [line.get_xydata().tolist() for line in ax.lines if line.get_label() == "Fail"] == [[[3, 0.06]]]

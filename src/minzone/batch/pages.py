@@ -1,15 +1,13 @@
 """A batch's summary as a page and as CSV."""
 
-from functools import partial
-
 from markupsafe import Markup
 
 from minzone.batch.summary import CAVEAT, CheckSeries, Summary
 from minzone.report.csv import Cell, table
 from minzone.report.html import environment
-from minzone.report.plots.images import inline_svg
 from minzone.report.plots.statistics import run_chart
 from minzone.report.plots.style import Context
+from minzone.report.plots.svg.picture import inline_svg
 from minzone.report.wording import USUAL_PLACES, full_name, half_width, known_limits, places, title, unit_of
 
 _CHART = (4.2, 2.2)  # inches
@@ -21,8 +19,7 @@ def page(summary: Summary) -> bytes:
 
     def chart(column: CheckSeries) -> Markup:
         context = Context(unit_of(column.first, summary.units), decimals)
-        draw = partial(run_chart, column.checks, column.first.limits, context)
-        return Markup(inline_svg(draw, _CHART, f"chart{column.number}"))
+        return inline_svg(run_chart(column.checks, column.first.limits, context), _CHART)
 
     simulation = inspections[0].simulation if inspections else None
     notes = [note for one in inspections[:1] for plan in one.inputs[:1] if plan.points is None for note in plan.notes]

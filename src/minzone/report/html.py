@@ -10,9 +10,9 @@ from markupsafe import Markup
 from minzone.inspection.results import Check, Inspection
 from minzone.report import callouts
 from minzone.report.plots.choice import of_check
-from minzone.report.plots.images import inline_svg
 from minzone.report.plots.statistics import histogram
 from minzone.report.plots.style import Context
+from minzone.report.plots.svg.picture import inline_svg
 from minzone.report.viewer.checks import section_of
 from minzone.report.wording import (
     axis_names,
@@ -47,8 +47,8 @@ def render(inspection: Inspection) -> bytes:
             checks=checks,
             part=part,
             decimals=decimals,
-            plots={number: _plot(check, number, inspection.units, decimals) for number, check in checks},
-            histograms={number: _histogram(check, number, inspection.units, decimals) for number, check in checks},
+            plots={number: _plot(check, inspection.units, decimals) for number, check in checks},
+            histograms={number: _histogram(check, inspection.units, decimals) for number, check in checks},
             scope=SCOPE,
             shared=shared_warnings(inspection.checks),
             standard=STANDARDS[inspection.standard],
@@ -101,20 +101,18 @@ def environment(decimals: int, *packages: str) -> Environment:
     return pages
 
 
-def _plot(check: Check, number: int, units: str, decimals: int) -> Markup | None:
+def _plot(check: Check, units: str, decimals: int) -> Markup | None:
     """A single size that passes needs none."""
     is_low = check.limits[0] is not None and (len(check.holes) > 1 or not check.deviations)
     if is_low and len(check.holes) < 2 and (check.characteristic == "size" or check.verdict == "pass"):
         return None
-    draw = of_check(check, "mm" if units == "mm" else "in", decimals)
-    return Markup(inline_svg(draw, _LOW_PLOT if is_low else _PLOT, f"plot{number}")) if draw else None
+    sheet = of_check(check, "mm" if units == "mm" else "in", decimals)
+    return inline_svg(sheet, _LOW_PLOT if is_low else _PLOT) if sheet else None
 
 
-def _histogram(check: Check, number: int, units: str, decimals: int) -> Markup | None:
-    if not (check.histogram and check.uncertainty) or check.value is None:
-        return None
-    context = Context(unit_of(check, units), decimals)
-    return Markup(inline_svg(partial(histogram, check, context), _HISTOGRAM, f"trials{number}"))
+def _histogram(check: Check, units: str, decimals: int) -> Markup | None:
+    sheet = histogram(check, Context(unit_of(check, units), decimals)) if check.uncertainty else None
+    return inline_svg(sheet, _HISTOGRAM) if sheet else None
 
 
 def _css_text(text: str) -> str:

@@ -78,4 +78,4 @@ class Fitted(NamedTuple):
     def plot(self, format: str) -> bytes:
         from minzone.report.plots import choice, images  # Matplotlib is slow to load
 
-        return images.image(choice.drawing(self.own, self.ready.points), format)
+        return images.image(choice.titled(self.own, self.ready.points), format)

@@ -24,14 +24,15 @@ def plot(result: Fit[Element] | Check, points: ArrayLike | None = None, *, ax: "
     Args:
         ax: Ordinary Matplotlib axes to draw on. By default, those of a new pyplot figure.
     """
-    from minzone.report.plots.choice import drawing
+    from minzone.report.plots.choice import titled
+    from minzone.report.plots.on_axes import draw
 
-    draw = drawing(result, points)
+    sheet = titled(result, points)
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(layout="constrained").add_subplot()
     elif getattr(ax, "name", None) != "rectilinear":
         raise InputError(f"ax must be ordinary Matplotlib axes, not {type(ax).__name__}")
-    draw(ax)
+    draw(sheet, ax)
     return ax

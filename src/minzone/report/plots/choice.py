@@ -1,9 +1,7 @@
 """Which plot shows a result."""
 
 from collections.abc import Callable
-from functools import partial
 
-from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from minzone.errors import InputError
@@ -13,12 +11,11 @@ from minzone.geometry.elements import Circle, Cone, Cylinder, Element, Line, Pla
 from minzone.inspection.results import Check, Deviations, Spots
 from minzone.report.fit_text import FORMS
 from minzone.report.plots import holes, maps, profiles, spots
+from minzone.report.plots.sheet import Sheet
 from minzone.report.plots.style import Context, number
 from minzone.report.wording import printable, unit_of
 
-Drawing = Callable[[Axes], None]
-
-_PLOTS: dict[type, Callable[..., None]] = {
+_PLOTS: dict[type, Callable[..., Sheet]] = {
     Line: profiles.axis,
     Circle: profiles.circle,
     Plane: maps.plane,
@@ -29,13 +26,13 @@ _PLOTS: dict[type, Callable[..., None]] = {
 }
 
 
-def drawing(result: Fit[Element] | Check, points: ArrayLike | None = None) -> Drawing:
+def titled(result: Fit[Element] | Check, points: ArrayLike | None = None) -> Sheet:
     """The plot with its title. Users' names stay out of it, as its font may lack their letters."""
     if isinstance(result, Fit):
         if points is None:
             raise InputError("a fit does not keep its points: pass them too, as in plot(fit, points)")
         name, value = FORMS[type(result.element).__name__.lower()], result.form
-        draw = _of_element(Deviations(as_points(points, (2, 3)), result.element, result.contacts), Context())
+        sheet = _of_element(Deviations(as_points(points, (2, 3)), result.element, result.contacts), Context())
     elif not isinstance(result, Check):
         raise InputError(f"only the fit of an element, or one check, can be plotted, not {type(result).__name__}")
     elif points is not None:
@@ -43,39 +40,35 @@ def drawing(result: Fit[Element] | Check, points: ArrayLike | None = None) -> Dr
     elif result.value is None:
         raise InputError(f"there is nothing to plot, as the check was not evaluated: {result.reason}")
     elif found := of_check(result):
-        name, value, draw = printable(result.characteristic).replace("_", " ").capitalize(), result.value, found
+        name, value, sheet = printable(result.characteristic).replace("_", " ").capitalize(), result.value, found
     else:
         raise InputError("this check holds no points to plot; those of a saved inspection never do")
 
     is_dimension = isinstance(result, Check) and result.limits[0] is not None
-
-    def titled(ax: Axes) -> None:
-        draw(ax)
-        ax.set_title(f"{name} {number(value, 6 if is_dimension else 4)}", pad=28, parse_math=False)
-
-    return titled
+    sheet.title = f"{name} {number(value, 6 if is_dimension else 4)}"
+    return sheet
 
 
-def of_check(check: Check, units: str = "", places: int | None = None) -> Drawing | None:
+def of_check(check: Check, units: str = "", places: int | None = None) -> Sheet | None:
     """The plot without a title, or None if the check holds nothing to draw."""
     if check.value is None:
         return None
     context = Context(units and unit_of(check, units), places, check.limits[1])
     if isinstance(check.deviations, Spots) and (check.limits[0] is None or len(check.holes) < 2):
-        return partial(spots.spots, spots=check.deviations, context=context)
+        return spots.spots(check.deviations, context)
     if check.limits[0] is not None:
-        return partial(holes.sizes, check=check, context=context)
+        return holes.sizes(check, context)
     lengths = {len(vector or ()) for hole in check.holes for vector in (hole.position, hole.deviation)}
     if lengths in ({2}, {3}):
-        return partial(holes.pattern, check=check, context=context)
+        return holes.pattern(check, context)
     return _of_element(check.deviations, context) if isinstance(check.deviations, Deviations) else None
 
 
-def _of_element(deviations: Deviations, context: Context) -> Drawing:
+def _of_element(deviations: Deviations, context: Context) -> Sheet:
     points, element, contacts = deviations
     element.distances(points[:1])  # raises if the dimensions differ
     if max(contacts, default=0) >= len(points):
         raise InputError(f"these {len(points)} points are not the fitted ones, which reach row {max(contacts)}")
     in_plane = points.shape[1] == 2
-    draw: Callable[..., None] = profiles.line if isinstance(element, Line) and in_plane else _PLOTS[type(element)]
-    return partial(draw, element=element, deviations=deviations, context=context)
+    draw: Callable[..., Sheet] = profiles.line if isinstance(element, Line) and in_plane else _PLOTS[type(element)]
+    return draw(element, deviations, context)

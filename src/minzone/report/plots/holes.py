@@ -1,23 +1,36 @@
 """Plots of holes, shafts and spheres: their positions, and their sizes."""
 
-from typing import Any
-
 import numpy as np
-from matplotlib.axes import Axes
 
 from minzone.geometry.arrays import Floats, length, unit
 from minzone.inspection.results import Check, value_range
 from minzone.report.plots import style
-from minzone.report.plots.style import GREY, INK, RED, TOLERANCE, TRACE, ZONE, Context
+from minzone.report.plots.sheet import (
+    GREY,
+    INK,
+    RED,
+    TRACE,
+    ZONE,
+    Arrows,
+    Axis,
+    Circles,
+    Marker,
+    Pen,
+    Rule,
+    Sheet,
+    Text,
+    Y,
+)
+from minzone.report.plots.style import Context
 from minzone.report.plots.views import View, view_of
 from minzone.report.wording import diameter_sign, quantity
 
 _NUMBERED = 40  # in a larger pattern only the holes that do not pass are numbered, and only this many
 _UP = np.array([0.0, 1.0])
-_VERDICTS = (("fail", "X", "Fails", RED), ("undecided", "D", "Undecided", "#ffb000"))
+_DOTS = (1, 1.65)
 
 
-def pattern(ax: Axes, check: Check, context: Context) -> None:
+def pattern(check: Check, context: Context) -> Sheet:
     """Each hole or sphere at its nominal place, with its zone and its error magnified alike.
 
     A sphere's error also runs out of the page. A ring shows its whole length, and a label the part that is hidden.
@@ -36,59 +49,48 @@ def pattern(ax: Axes, check: Check, context: Context) -> None:
     else:
         gain, nominal, remark = 1.0, np.zeros_like(nominal), view.remark
         horizontal, vertical = f"Deviation in {horizontal}", f"Deviation in {vertical}"
-    ax.set_xlabel(f"{context.label(horizontal)}; {remark}" if remark else context.label(horizontal))
-    ax.set_ylabel(context.label(vertical))
+    across = f"{context.label(horizontal)}; {remark}" if remark else context.label(horizontal)
+    sheet = Sheet(Axis(across, intervals=6), Axis(context.label(vertical), intervals=6), equal_by="ranges")
 
     if (zones > stated).any():
-        style.circles(ax, nominal, gain * zones, ec=TRACE, lw=0.7, ls=(0, (3, 2)), label="With bonus")
+        sheet.add(Circles(nominal, gain * zones, Pen(TRACE, 0.7, (3, 2)), label="With bonus"))
     label = f"Zone {diameter_sign(check)}{context.length(check.limits[1])}"
-    style.circles(ax, nominal, gain * stated, fill=True, fc=ZONE, ec=TRACE, lw=0.7, label=label)
-    ax.plot(*nominal.T, "+", color=GREY, markersize=5, markeredgewidth=0.6)
-    if len(unshifted):
-        steps = gain * view.project(unshifted)
-        _arrows(ax, nominal, steps, GREY, 0.003)
-        style.mark(ax, nominal + steps, "s", "Without datum shift", ms=3.5, mec=GREY, mew=0.8, zorder=3)
-    errors = gain * view.project(deviations)
-    _arrows(ax, nominal, errors, INK, 0.005)
-    _mark_verdicts(ax, check, nominal + errors, 2.5)
-
+    sheet.add(Circles(nominal, gain * stated, Pen(TRACE, 0.7), ZONE, label))
+    sheet.mark(nominal, Marker("+", 5, None, Pen(GREY, 0.6)))
     radii, margin = gain * zones, 1.4
     if view.depth is not None:
         lengths = gain * np.linalg.norm(deviations, axis=1)
-        style.circles(ax, nominal, lengths, ec=INK, lw=0.9, ls=":", label="Deviation in space")
+        sheet.add(Circles(nominal, lengths, Pen(INK, 0.9, _DOTS), label="Deviation in space"))
         if len(unshifted):
-            style.circles(ax, nominal, gain * np.linalg.norm(unshifted, axis=1), ec=GREY, lw=0.6, ls=":")
+            sheet.add(Circles(nominal, gain * np.linalg.norm(unshifted, axis=1), Pen(GREY, 0.6, _DOTS)))
         radii, margin = np.maximum(radii, lengths), 1.7  # the labels are longer
-    _label_members(ax, check, _labels(check, view, context), nominal, errors, radii)
-    ax.update_datalim(np.vstack([nominal - margin * gain * largest, nominal + margin * gain * largest]))
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.autoscale()
-    ax.locator_params(nbins=6)
-    style.legend(ax)
+    if len(unshifted):
+        steps = gain * view.project(unshifted)
+        sheet.mark(nominal + steps, Marker("s", 3.5, edge=Pen(GREY, 0.8)), "Without datum shift")
+        sheet.add(Arrows(nominal, steps, Pen(GREY, 0.75)))
+    errors = gain * view.project(deviations)
+    sheet.add(Arrows(nominal, errors, Pen(INK, 1.25)))
+    _mark_verdicts(sheet, check, nominal + errors, 2.5)
+    _label_members(sheet, check, _labels(check, view, context), nominal, errors, radii)
+    sheet.also_shown = np.vstack([nominal - margin * gain * largest, nominal + margin * gain * largest])
+    return sheet
 
 
-def sizes(ax: Axes, check: Check, context: Context) -> None:
+def sizes(check: Check, context: Context) -> Sheet:
     """Each member's deciding size or dimension, or a single feature's smallest and largest, between the limits."""
-    low, high = check.limits[0] or 0.0, check.limits[1]
-    ax.axhspan(low, high, color=ZONE, linewidth=0, zorder=0)
-    ax.axhline(high, label="Limits", **TOLERANCE)
-    ax.axhline(low, **TOLERANCE)
-    ax.axhline(check.nominal, color=GREY, linewidth=0.5)
+    sheet = Sheet(y=Axis(context.label(quantity(check)), margin=0.15))
+    style.add_limits(sheet, check.limits[0] or 0.0, check.limits[1])
+    sheet.add(Rule(Y, check.nominal, Pen(GREY, 0.5)))
     if len(check.holes) > 1:
-        places = np.array([(k, hole.value) for k, hole in enumerate(check.holes, 1)])
-        _mark_verdicts(ax, check, places, 5)
-        ax.set(xlabel="Number in the pattern", xlim=(0.4, len(places) + 0.6))
-        ax.locator_params(axis="x", integer=True, nbins=12)
+        places = np.array([(k, hole.value) for k, hole in enumerate(check.holes, 1)], float)
+        _mark_verdicts(sheet, check, places, 5)
+        sheet.x = Axis("Number in the pattern", (0.4, len(places) + 0.6), intervals=12, is_whole=True)
     else:
         names = ["Smallest", "Largest"] if check.sizes else ["Measured"]
         places = np.array(list(enumerate(value_range(check))))[: len(names)]
-        style.mark(ax, places, "o", quantity(check), mfc=INK)
-        ax.set_xticks(range(len(names)), names)
-        ax.set_xlim(-0.6, len(names) - 0.4)
-    ax.set_ylabel(context.label(quantity(check)))
-    ax.margins(y=0.15)
-    ax.ticklabel_format(axis="y", useOffset=False)
-    style.legend(ax)
+        sheet.mark(places, Marker("o", 6, INK), quantity(check))
+        sheet.x = Axis("", (-0.6, len(names) - 0.4), names=names)
+    return sheet
 
 
 def _deviations(check: Check) -> Floats:
@@ -109,7 +111,7 @@ def _labels(check: Check, view: View, context: Context) -> dict[int, str]:
 
 
 def _label_members(
-    ax: Axes, check: Check, labels: dict[int, str], nominal: Floats, errors: Floats, radii: Floats
+    sheet: Sheet, check: Check, labels: dict[int, str], nominal: Floats, errors: Floats, radii: Floats
 ) -> None:
     """Each label stands outside its member's circles. Members that share a place have theirs at their arrows' tips."""
     for row, label in labels.items():
@@ -121,9 +123,8 @@ def _label_members(
             if not label.isdigit():  # a long label has room only above or below
                 side = _UP if side[1] >= 0 else -_UP
             place = nominal[row] + radii[row] * side
-        weight: dict[str, Any] = {"weight": "bold", "color": RED} if check.holes[row].verdict == "fail" else {}
-        gap = (7 * side[0], 7 * side[1])
-        ax.annotate(label, place, gap, textcoords="offset points", ha="center", va="center", **weight)
+        fails = check.holes[row].verdict == "fail"
+        sheet.add(Text(place, label, (7 * side[0], 7 * side[1]), colour=RED if fails else INK, is_bold=fails))
 
 
 def _room(nominal: Floats) -> float:
@@ -140,12 +141,8 @@ def _clear_side(outward: Floats, error: Floats) -> Floats:
     return -unit(error) if side @ error > 0.75 * length(error) else side
 
 
-def _arrows(ax: Axes, starts: Floats, steps: Floats, colour: str, width: float) -> None:
-    ax.quiver(*starts.T, *steps.T, color=colour, width=width, angles="xy", scale_units="xy", scale=1, zorder=4)
-
-
-def _mark_verdicts(ax: Axes, check: Check, places: Floats, size: float) -> None:
+def _mark_verdicts(sheet: Sheet, check: Check, places: Floats, size: float) -> None:
     verdicts = np.array([hole.verdict for hole in check.holes])
-    style.mark(ax, places[verdicts == "pass"], "o", "Passes", mfc=INK, ms=size)
-    for verdict, marker, label, colour in _VERDICTS:
-        style.mark(ax, places[verdicts == verdict], marker, label, mfc=colour, mew=0.4, ms=7)
+    sheet.mark(places[verdicts == "pass"], Marker("o", size, INK), "Passes")
+    for verdict, label in (("fail", "Fails"), ("undecided", "Undecided")):
+        sheet.mark(places[verdicts == verdict], style.verdict_marker(verdict, 7), label)

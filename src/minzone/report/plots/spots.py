@@ -1,33 +1,26 @@
 """A value at each of some places, on a surface of any shape: which of them are out of their limits, and where."""
 
-from typing import Any
-
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 
 from minzone.geometry.arrays import Floats, unit
 from minzone.inspection.results import Spots
 from minzone.report.plots import style
 from minzone.report.plots.flattening import axes_across
-from minzone.report.plots.style import INK, RED, TOLERANCE, ZONE, Context
+from minzone.report.plots.sheet import GREY, INK, RED, Axis, ColourBar, Dots, Line, Marker, Pen, Sheet, Text
+from minzone.report.plots.style import TOLERANCE, Context
 from minzone.report.plots.views import axis_name
 
 _THIN = 0.05  # of the next larger spread: the places do not extend that way
 _SLENDER = 5  # a face longer than this many widths is stretched to fill the plot
 _OBLIQUE = unit(np.array([0.55, -0.75, 0.45]))  # towards the eye; no two faces of a block then cover each other exactly
-_COLOURS = "viridis"
 
 
-def spots(ax: Axes, spots: Spots, context: Context) -> None:
+def spots(spots: Spots, context: Context) -> Sheet:
     offsets = spots.places - spots.places.mean(axis=0)
     _, spreads, directions = np.linalg.svd(np.vstack([offsets, np.zeros((2, 3))]), full_matrices=False)
     if spreads[1] <= _THIN * spreads[0] / 5:
-        _along_a_line(ax, spots, _forwards(directions[0]), context)
-    else:
-        _map(ax, spots, directions[2] if spreads[2] <= _THIN * spreads[1] else None, context)
-    style.legend(ax)
+        return _along_a_line(spots, _forwards(directions[0]), context)
+    return _map(spots, directions[2] if spreads[2] <= _THIN * spreads[1] else None, context)
 
 
 def _forwards(direction: Floats) -> Floats:
@@ -39,25 +32,22 @@ def _forwards(direction: Floats) -> Floats:
     return forwards
 
 
-def _along_a_line(ax: Axes, spots: Spots, direction: Floats, context: Context) -> None:
+def _along_a_line(spots: Spots, direction: Floats, context: Context) -> Sheet:
     (low, high), along = spots.limits, spots.places @ direction
     whole = along if spots.rest is None else spots.rest @ direction
     start = 0.0 if spots.are_drawn else min(along.min(), whole.min())
     places = np.column_stack([along - start, spots.values])
-    ax.update_datalim([(whole.min() - start, low), (whole.max() - start, high)])
-    ax.axhspan(low, high, color=ZONE, linewidth=0, zorder=0)
-    ax.axhline(high, label="Limits", **TOLERANCE)
-    ax.axhline(low, **TOLERANCE)
-    is_out, size = _is_out(spots), 5 if len(places) < 100 else 2
-    style.mark(ax, places[~is_out], "o", "Within", mfc=INK, ms=size, mew=0)
-    style.mark(ax, places[is_out], "X", "Out of tolerance", mfc=RED, ms=size + 2, mew=0)
     name = axis_name(direction, "u") if spots.are_drawn else "Along the feature"
-    ax.set(xlabel=context.label(name), ylabel=context.label(spots.quantity))
-    ax.margins(0.08, 0.15)
-    ax.ticklabel_format(useOffset=False)
+    sheet = Sheet(Axis(context.label(name), margin=0.08), Axis(context.label(spots.quantity), margin=0.15))
+    sheet.also_shown = [(whole.min() - start, low), (whole.max() - start, high)]
+    style.add_limits(sheet, low, high)
+    is_out, size = _is_out(spots), 5 if len(places) < 100 else 2
+    sheet.mark(places[~is_out], Marker("o", size, INK, None), "Within")
+    sheet.mark(places[is_out], Marker("X", size + 2, RED, None), "Out of tolerance")
+    return sheet
 
 
-def _map(ax: Axes, spots: Spots, normal: Floats | None, context: Context) -> None:
+def _map(spots: Spots, normal: Floats | None, context: Context) -> Sheet:
     """Seen along the `normal` of flat places, and else obliquely."""
     if normal is None:
         right = unit(np.cross([0, 0, 1], _OBLIQUE))
@@ -68,52 +58,37 @@ def _map(ax: Axes, spots: Spots, normal: Floats | None, context: Context) -> Non
     whole = places if spots.rest is None else np.vstack([places, spots.rest @ axes.T])
     if not spots.are_drawn:
         places, whole = places - whole.min(axis=0), whole - whole.min(axis=0)
-    if spots.rest is not None:
-        ax.plot(*whole.T, ".", color=style.GREY, ms=2, zorder=0, rasterized=True)
     (low, high), values = spots.limits, spots.values
-    scale = Normalize(min(low, values.min()), max(high, values.max()))
-    order, size = np.abs(2 * values - low - high).argsort(), float(np.clip(7000 / len(whole), 5, 90))
-    x, y = places[order].T
-    ax.scatter(x, y, c=values[order], s=size, norm=scale, cmap=_COLOURS, linewidths=0, rasterized=size < 10)
-    if (is_out := _is_out(spots)).any():
-        ring: dict[str, Any] = {"facecolors": "none", "edgecolors": RED, "linewidths": 0.9 if size > 10 else 0.4}
-        x, y = places[is_out].T
-        ax.scatter(x, y, s=1.6 * size, label="Out of tolerance", rasterized=size < 10, **ring)
+    sheet = Sheet(Axis(margin=0.08), Axis(margin=0.08))
+    sheet.bar = ColourBar(context.label(spots.quantity), min(low, values.min()), max(high, values.max()), spots.limits)
+    if spots.rest is not None:
+        sheet.mark(whole, Marker("o", 2, GREY, None))
+    order, size = np.abs(2 * values - low - high).argsort(), float(np.clip(7000 / len(whole), 5, 90)) ** 0.5
+    sheet.add(Dots(places[order], values[order], size))
+    ring = Marker("o", 1.27 * size, None, Pen(RED, 0.9 if size > 3.2 else 0.4))
+    sheet.mark(places[_is_out(spots)], ring, "Out of tolerance")
     if context.length(values.max()) != context.length(values.min()):
-        for row, marker, word in ((values.argmax(), "^", "Highest"), (values.argmin(), "v", "Lowest")):
-            label = f"{word} {context.length(values[row])}".replace(" -", " \N{MINUS SIGN}")
-            style.mark(ax, places[[row]], marker, label, ms=7, zorder=6)
-    ax.plot([], [], label="Limits", **TOLERANCE)
-    bar = ax.figure.colorbar(ScalarMappable(scale, _COLOURS), ax=ax, label=context.label(spots.quantity), fraction=0.05)
-    bar.ax.ticklabel_format(axis="y", useOffset=False)
-    for limit in spots.limits:
-        bar.ax.axhline(limit, color=RED, linewidth=1.6, clip_on=False)
-    ax.margins(0.08)
+        style.mark_extremes(sheet, places, values, context, 7)
+    sheet.add(Line(places[:0], TOLERANCE, label="Limits"))
     width, height = np.ptp(whole, axis=0)
     if normal is None or (width < _SLENDER * height and height < _SLENDER * width):
-        ax.set_aspect("equal", adjustable="datalim")
+        sheet.equal_by = "ranges"
     if normal is None:
-        ax.set(
-            xticks=[],
-            yticks=[],
-            xlabel="Seen obliquely, in the drawing's axes" if spots.are_drawn else "Seen obliquely",
-        )
+        sheet.x.intervals = sheet.y.intervals = 0
+        sheet.x.label = "Seen obliquely, in the drawing's axes" if spots.are_drawn else "Seen obliquely"
         if spots.are_drawn:
-            _tripod(ax, axes)
+            _add_tripod(sheet, axes)
     else:
-        names = [
-            axis_name(axis, own) if spots.are_drawn else f"{own}, in the plane"
+        sheet.x.label, sheet.y.label = (
+            context.label(axis_name(axis, own) if spots.are_drawn else f"{own}, in the plane")
             for axis, own in zip(axes, "uv", strict=True)
-        ]
-        ax.set(xlabel=context.label(names[0]), ylabel=context.label(names[1]))
-
-
-def _tripod(ax: Axes, axes: Floats) -> None:
-    for name, (right, up) in zip("xyz", 22 * axes.T, strict=True):
-        arrow = {"arrowstyle": "<-", "color": style.GREY, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
-        ax.annotate(
-            name, (0.04, 0.1), (right, up), "axes fraction", "offset points", arrow, ha="center", va="center", size=7
         )
+    return sheet
+
+
+def _add_tripod(sheet: Sheet, axes: Floats) -> None:
+    for name, (right, up) in zip("xyz", 22 * axes.T, strict=True):
+        sheet.add(Text((0.04, 0.1), name, (right, up), is_small=True, in_frame=True, arrow=Pen(GREY, 0.7)))
 
 
 def _is_out(spots: Spots) -> np.ndarray:

@@ -1,18 +1,15 @@
-"""What all plots share: colours, number formats, markers and the legend."""
+"""What all plots share: number formats, pens and markers."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
-from numpy.typing import ArrayLike
 
 from minzone.geometry.arrays import Floats
+from minzone.report.plots.sheet import AMBER, INK, RED, TRACE, Band, Marker, Pen, Rule, Sheet, Y
 
-INK, TRACE, GREY, FAINT, ZONE, RED = "#1b2530", "#1f5fa8", "#66717e", "#d5dae0", "#e3edf8", "#b3261e"
-TOLERANCE: dict[str, Any] = {"color": RED, "linestyle": (0, (5, 3)), "linewidth": 0.9}
+TOLERANCE, ZONE_EDGE = Pen(RED, 0.9, (5, 3)), Pen(TRACE, 0.6)
+CONTACT = Marker("o", 5.5, AMBER)
 _WIDEST_TOLERANCE = 4  # times the zone; a wider one would squeeze the trace flat
 
 
@@ -55,36 +52,16 @@ def times(magnification: float) -> str:
     return "\N{MULTIPLICATION SIGN}" + (f"{magnification:,.0f}" if magnification >= 1 else number(magnification))
 
 
-def circles(ax: Axes, centres: ArrayLike, radii: ArrayLike, **style: Any) -> None:
-    """Any number of circles as one artist."""
-    unit = Path.unit_circle()
-    paths = [
-        Path(centre + radius * np.asarray(unit.vertices), unit.codes)
-        for centre, radius in zip(np.asarray(centres), np.asarray(radii), strict=True)
-    ]
-    ax.add_patch(PathPatch(Path.make_compound_path(*paths), **{"fill": False} | style))
+def verdict_marker(verdict: str, size: float) -> Marker:
+    """Of what does not pass. The shapes differ too, for grey print."""
+    return Marker("X", size, RED, Pen(INK, 0.4)) if verdict == "fail" else Marker("D", size, AMBER, Pen(INK, 0.4))
 
 
-def mark(ax: Axes, places: Floats, marker: str, label: str, **style: Any) -> None:
-    if len(places):
-        plain: dict[str, Any] = {"ms": 6, "mec": INK, "mfc": "white", "mew": 1.0, "zorder": 5, "clip_on": False}
-        ax.plot(*places.T, linestyle="", marker=marker, label=label, **plain | style)
+def add_limits(sheet: Sheet, low: float, high: float) -> None:
+    sheet.add(Band(Y, low, high), Rule(Y, high, TOLERANCE, "Limits"), Rule(Y, low, TOLERANCE))
 
 
-def mark_contacts(ax: Axes, places: Floats) -> None:
-    mark(ax, places, "o", "Contacts", mfc="#ffb000", ms=5.5)
-
-
-def legend(ax: Axes, columns: int = 3) -> None:
-    """Above the axes, where it hides nothing."""
-    count = len(ax.get_legend_handles_labels()[1])
-    ax.legend(
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1.0),
-        ncols=count if count <= columns else math.ceil(count / 2),
-        frameon=False,
-        fontsize="small",
-        columnspacing=1.2,
-        handletextpad=0.5,
-        borderaxespad=0.3,
-    )
+def mark_extremes(sheet: Sheet, places: Floats, values: Floats, context: Context, size: float) -> None:
+    for row, shape, word in ((values.argmax(), "^", "Highest"), (values.argmin(), "v", "Lowest")):
+        label = f"{word} {context.length(values[row])}".replace(" -", " \N{MINUS SIGN}")
+        sheet.mark(places[[row]], Marker(shape, size), label)

@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from functools import partial
 
 import numpy as np
-from markupsafe import Markup
-from matplotlib.axes import Axes
 
 from minzone._version import __version__
 from minzone.inspection.results import Input
 from minzone.report.html import environment
-from minzone.report.plots.images import inline_svg
-from minzone.report.plots.style import INK, TOLERANCE, Context
+from minzone.report.plots.sheet import INK, Axis, Bars, Pen, Rule, Sheet, X
+from minzone.report.plots.style import TOLERANCE, Context
+from minzone.report.plots.svg.picture import inline_svg
 from minzone.report.scan import wording
 from minzone.report.scan.scale import scale_of
 from minzone.report.viewer import colours
@@ -39,7 +37,7 @@ def render(summary: Summary, model: Input, scan: Input) -> bytes:
         part=part,
         most_faces=_TABULATED,
         decimals=wording.places(summary),
-        histogram=Markup(inline_svg(partial(_histogram, summary, scale), (9.0, 2.3), "histogram")),
+        histogram=inline_svg(_histogram(summary, scale), (9.0, 2.3)),
         time=datetime.now(UTC).isoformat(timespec="seconds"),
         software=f"minzone {__version__}",
     )
@@ -54,7 +52,7 @@ def _section(summary: Summary, scale: colours.Scale) -> Section:
     return Section(of_comparison(summary.comparison), scale, choices, SIDES, numbered)
 
 
-def _histogram(summary: Summary, scale: colours.Scale, ax: Axes) -> None:
+def _histogram(summary: Summary, scale: colours.Scale) -> Sheet:
     """Of the judged points. The counts are logarithmic, since the few in the tails decide."""
     found, step = summary.comparison, scale.limit / _BINS
     judged: Sequence[int] = [face.number for face in summary.faces if face.judged]
@@ -64,16 +62,12 @@ def _histogram(summary: Summary, scale: colours.Scale, ax: Axes) -> None:
     for part in blocks(len(found.deviations)):
         deviations = found.deviations[part][np.isin(found.faces[part], judged)]
         counts += np.histogram(deviations[~np.isnan(deviations)].clip(*ends), 2 * half, ends)[0]
-    middles = (np.arange(-half, half) + 0.5)[counts > 0] * step
-    ax.bar(
-        middles, counts[counts > 0], step, color=scale.colours(middles) / 255, edgecolor=INK, linewidth=0.3, log=True
-    )
-    if summary.tolerance is not None:
-        ax.axvline(-scale.limit, **TOLERANCE)
-        ax.axvline(scale.limit, **TOLERANCE)
     label = Context(summary.units or "").label("Deviation")
-    ax.set(xlim=ends, ylim=(0.6, max(2 * counts.max(), 10)), ylabel="Points")
-    ax.set_xlabel(f"{label}; the outermost bars hold all beyond" if largest > ends[1] else label)
-    ax.yaxis.set_major_formatter("{x:,.0f}")
-    ax.minorticks_off()
-    ax.spines[["top", "right"]].set_visible(False)
+    across = Axis(f"{label}; the outermost bars hold all beyond" if largest > ends[1] else label, ends)
+    sheet = Sheet(across, Axis("Points", (0.6, max(2 * counts.max(), 10)), is_logarithmic=True))
+    edges = step * np.arange(-half, half + 1.0)
+    fills = [colours.BANDS[band] for band in scale.bands(edges[:-1] + step / 2)]
+    sheet.add(Bars(edges, counts.astype(float), fills, Pen(INK, 0.3)))
+    if summary.tolerance is not None:
+        sheet.add(Rule(X, -scale.limit, TOLERANCE), Rule(X, scale.limit, TOLERANCE))
+    return sheet
