@@ -70,18 +70,20 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         if (kinds[line] == text::ROW || kinds[line] == text::MISSING) {
             const auto cells = split(content, separator);
             require(cells.size() >= slots.size());
+            bool missing = false;
             for (std::size_t i = 0; i < cells.size(); ++i) {
                 if (i >= slots.size()) {
                     require(cells[i].empty());
                 } else if (slots[i] >= 0) {
                     const double value = out[line * columns + slots[i]];
                     check_number(cells[i], decimal, value);
-                    require(std::isnan(value) == (kinds[line] == text::MISSING));
+                    missing |= std::isnan(value);
                 } else if (slots[i] == text::LABEL && !labels.empty()) {
                     const char *first = begin + labels[2 * line], *last = begin + labels[2 * line + 1];
                     require(p <= first && first <= last && last <= p + content.size());
                 }
             }
+            require(missing == (kinds[line] == text::MISSING));
         }
         p += content.size() + 1;
     }

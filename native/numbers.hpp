@@ -1,19 +1,25 @@
 // Rows of plain numbers in text. A line that is anything else is marked ODD, for Python to judge.
 #pragma once
 #include <algorithm>
-#include <charconv>
+#include <cfloat>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
-#include <limits>
 #include <numeric>
+#include <string>
 #include <vector>
 
+#include "decimal.hpp"
 #include "parallel.hpp"
+
+#ifdef __GNUC__
+#define FLATTENED [[gnu::flatten]]
+#else
+#define FLATTENED
+#endif
 
 namespace text {
 
-using Text = const char*;
 enum Line : std::uint8_t { ROW, BLANK, ODD, MISSING };  // MISSING: some number is NaN
 enum Slot : std::int64_t { IGNORED = -1, LABEL = -2 };  // a slot from 0 up is a column of the result
 
@@ -21,87 +27,110 @@ struct Format {
     char separator, decimal;    // a space stands for any run of spaces and tabs
     const std::int64_t* slots;  // one for each cell of a row
     std::int64_t cells, columns, longest;
+
+    bool wants_all() const { return cells > 0 && *std::min_element(slots, slots + cells) >= 0; }
 };
 
-constexpr std::uint64_t TENS[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+constexpr int AHEAD = 8;  // bytes from a line's feed on that must be readable
+constexpr int MOST_DIGITS = 800;  // enough to write any double exactly; the cost grows with their square
+constexpr Word TENS[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
 
-// Appends the digits at p to `whole`, which wraps beyond 19 of them. Reads ahead as far as `limit`.
-inline Text digits(Text p, Text limit, std::uint64_t& whole) {
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    for (std::uint64_t word; limit - p >= 8; p += 8) {  // eight at once, with no branch on how many there are
-        std::memcpy(&word, p, 8);
-        word ^= 0x3030303030303030;
-        const std::uint64_t others = (word | (word + 0x7676767676767676)) & 0x8080808080808080;
-        const int count = others ? __builtin_ctzll(others) / 8 : 8;
-        word = word << (32 - 4 * count) << (32 - 4 * count);
-        word = (word * 2561) >> 8 & 0x00FF00FF00FF00FF;
-        word = (word * 6553601) >> 16 & 0x0000FFFF0000FFFF;
-        whole = whole * TENS[count] + ((word * 42949672960001) >> 32);
-        if (others) return p + count;
-    }
-#endif
-    for (; p < limit && unsigned(*p - '0') < 10; ++p) whole = 10 * whole + unsigned(*p - '0');
-    return p;
+// Eight characters, the first in the lowest byte, in which the digits have become 0 to 9. Compilers make it one load.
+inline Word eight(Text p) {
+    const auto at = [p](int i) { return Word(std::uint8_t(p[i])) << 8 * i; };
+    return (at(0) | at(1) | at(2) | at(3) | at(4) | at(5) | at(6) | at(7)) ^ 0x3030303030303030;
 }
 
-// whole / 10^places. Fails unless it is sure to be correctly rounded.
-inline bool quotient(std::uint64_t whole, std::ptrdiff_t places, double& value) {
-    static constexpr double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
-                                        1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-    if (places < 0 || places > 22) return false;
-    // Both operands are exact, so there is one rounding (Clinger).
-    if (whole <= std::uint64_t(1) << 53) return value = double(std::int64_t(whole)) / POWERS[places], true;
-    if (std::numeric_limits<long double>::digits != 64) return false;
-    // They are exact in x87's 64 bits too. Rounding again to 53 can err only from exactly halfway.
-    const long double wide = static_cast<long double>(whole) / POWERS[places];
-    std::uint64_t bits;
-    std::memcpy(&bits, &wide, 8);
-    return value = double(wide), (bits & 0x7FF) != 0x400;
+// Its lowest set bit, if any, is the top one of the first byte that is no digit.
+inline Word others(Word word) { return (word | (word + 0x7676767676767676)) & 0x8080808080808080; }
+
+// Joins digits into pairs, those into fours, and those into one number.
+inline Word joined(Word word) {
+    word = (word * (10 << 8 | 1)) >> 8 & 0x00FF00FF00FF00FF;
+    word = (word * (100 << 16 | 1)) >> 16 & 0x0000FFFF0000FFFF;
+    return (word * (Word(10000) << 32 | 1)) >> 32;
 }
 
-// Any other unsigned number, or NaN if it is out of range. Not inlined, to keep the common case in registers.
-[[gnu::noinline]] inline double converted(Text first, Text last, char decimal) {
-    char copy[64];
-    double value = NAN;
-    if (last - first > std::ptrdiff_t(sizeof copy)) return value;
-    std::transform(first, last, copy, [=](char c) { return c == decimal ? '.' : (c | 32) == 'd' ? 'e' : c; });
-#ifdef __cpp_lib_to_chars  // where the standard library converts no doubles, Python does
-    if (std::from_chars(copy, copy + (last - first), value).ec != std::errc()) return NAN;
-#endif
-    return value;
+// Appends the digits at p to `whole`, which wraps beyond 19 of them, and gives their end.
+inline Text digits(Text p, Word& whole) {
+    Word word;
+    for (; !others(word = eight(p)); p += 8) whole = whole * TENS[8] + joined(word);
+    const unsigned bit = trailing_zeros(others(word)), count = bit / 8;  // with no branch on how many there are
+    whole = whole * TENS[count] + joined(word << 8 << (63 - bit));
+    return p + count;
+}
+
+// The same for the digits before the decimal mark. Up to three, as is usual, take half the work.
+inline Text leading_digits(Text p, Word& whole) {
+    const auto word = std::uint32_t(eight(p)), ends = std::uint32_t(others(word));
+    if (!ends) return digits(p, whole);
+    const unsigned bit = trailing_zeros(ends);
+    const std::uint32_t pairs = ((word << 8 << (31 - bit)) * (10 << 8 | 1)) >> 8 & 0x00FF00FF;
+    whole = (pairs * (100 << 16 | 1)) >> 16;
+    return p + bit / 8;
 }
 
 // The correctly rounded number at p. Gives its end, or null if there is none or it is out of range.
-// What lies at `end` is no digit, and may be read up to `limit`.
-inline Text number(Text p, Text end, Text limit, char decimal, double& value) {
-    if (p == end) return nullptr;
+inline Text number(Text p, char decimal, double& value) {
+    static constexpr double EXACT[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+    static constexpr double SIGNS[] = {1, -1};  // they are random, so a branch would be mispredicted
     const bool negative = *p == '-';
     const Text first = p += negative | (*p == '+');
-    std::uint64_t whole = 0;
-    const Text mark = p = digits(p, limit, whole);
-    if (p < end && *p == decimal) p = digits(p + 1, limit, whole);
-    const auto before = mark - first, after = p - mark - (p > mark);
-    if (before + after == 0) {
-        if (p != first || end - p < 3 || (p[0] | 32) != 'n' || (p[1] | 32) != 'a' || (p[2] | 32) != 'n') return nullptr;
-        return value = NAN, p + 3;
+    Word whole = 0;
+    p = leading_digits(p, whole);
+    std::int64_t count = p - first, places = 0;
+    if (*p == decimal) {
+        const Text fraction = p + 1;
+        p = digits(fraction, whole);
+        count += places = p - fraction;
     }
-    std::uint64_t exponent = 0;
-    std::ptrdiff_t places = after;
-    bool brief = before + after <= 19;
-    if (p < end && ((*p | 32) == 'e' || (*p | 32) == 'd')) {
-        const bool down = ++p < end && *p == '-';
-        const Text from = p += down || (p < end && *p == '+');
-        if ((p = digits(p, limit, exponent)) == from) return nullptr;
-        if ((brief &= p - from <= 3)) places += down ? std::ptrdiff_t(exponent) : -std::ptrdiff_t(exponent);
+    if (count == 0) return nullptr;
+    const Text last = p;
+    if (*p >= 'D' && ((*p | 32) == 'e' || (*p | 32) == 'd')) {
+        const bool down = *++p == '-';
+        const Text from = p += down || *p == '+';
+        Word exponent = 0;
+        if ((p = digits(p, exponent)) == from || p - from > 8) return nullptr;
+        places += down ? std::int64_t(exponent) : -std::int64_t(exponent);
+    } else if (count <= 14 && FLT_EVAL_METHOD == 0) {  // both operands are exact, so there is one rounding (Clinger)
+        return value = double(std::int64_t(whole)) / EXACT[places] * SIGNS[negative], p;
     }
-    if (!(brief && quotient(whole, places, value)) && std::isnan(value = converted(first, p, decimal))) return nullptr;
-    value *= 1 - 2 * negative;  // signs are random, so a branch would be mispredicted
+    Estimate found = estimate(whole, -places, false);
+    if (count > 19 || !found.sure)
+        found.bits = count > MOST_DIGITS ? INFINITE_BITS : nearest_bits(first, last, -places);
+    if (found.bits >= INFINITE_BITS) return nullptr;
+    found.bits |= Word(negative) << 63;
+    std::memcpy(&value, &found.bits, sizeof value);
     return p;
 }
 
-// One line, without its line feed. `label` receives the offsets of that cell's ends from `origin`.
-[[gnu::flatten]] inline Line row(Text origin, Text p, Text end, Text limit, const Format format, double* out,
-                                 std::int64_t* label) {
+// The end of a NaN at p, or null.
+inline Text not_a_number(Text p) {
+    p += *p == '-' || *p == '+';
+    return (p[0] | 32) == 'n' && (p[1] | 32) == 'a' && (p[2] | 32) == 'n' ? p + 3 : nullptr;
+}
+
+// Reads the usual lines of a large file: bare numbers, all of them wanted, with one separator between them.
+// Stops at any other line, or after `most`. Gives their count, and moves `start` past them.
+FLATTENED inline std::int64_t plain_rows(Text& start, std::int64_t most, const Format format, double* out) {
+    const std::int64_t* last = format.slots + format.cells - 1;
+    for (std::int64_t line = 0; line < most; ++line, out += format.columns) {
+        Text p = start;
+        for (const std::int64_t* slot = format.slots;; ++slot, ++p) {
+            if (!(p = number(p, format.decimal, out[*slot]))) return line;
+            if (slot == last) break;
+            if (*p != format.separator) return line;
+        }
+        if (*p == '\r') ++p;
+        if (*p != '\n' || p - start > format.longest) return line;
+        start = p + 1;
+    }
+    return most;
+}
+
+// Any line, up to its feed at `end`. `label` receives that cell's ends, given that the line starts at `offset`.
+FLATTENED inline Line row(Text p, Text end, std::int64_t offset, const Format format, double* out, std::int64_t* label) {
+    const Text start = p;
     const char separator = format.separator;
     const auto blank = [&](char c) { return c == ' ' || (c == '\t' && separator != '\t'); };
     const auto skip = [&] { while (p < end && blank(*p)) ++p; };
@@ -118,13 +147,12 @@ inline Text number(Text p, Text end, Text limit, char decimal, double& value) {
         const bool quoted = p < end && *p == '"';
         const Text first = p += quoted;
         if (slot >= 0) {
-            double value;
-            if (!(p = number(p, end, limit, format.decimal, value))) return ODD;
-            missing += std::isnan(out[slot] = value);
+            if (!(p = number(first, format.decimal, out[slot]))) p = not_a_number(first), out[slot] = NAN, ++missing;
+            if (!p || p > end) return ODD;  // the last, where the decimal mark is a separator too
         } else {
             for (; p < end && *p != '"' && (quoted || (*p != separator && !(separator == ' ' && *p == '\t'))); ++p)
                 if ((std::uint8_t(*p) < ' ' && *p != '\t') || *p == '#') return ODD;
-            if (slot == LABEL) label[0] = first - origin, label[1] = p - origin;
+            if (slot == LABEL) label[0] = offset + (first - start), label[1] = offset + (p - start);
         }
         if (quoted && (p == end || *p++ != '"')) return ODD;
         const Text last = p;
@@ -158,9 +186,18 @@ inline std::int64_t rows(Text begin, std::int64_t size, const Format& format, in
     if (firsts.back() > room) return firsts.back();
     parallel_for(parts, threads, [&](std::int64_t i) {
         std::int64_t line = firsts[i], unused[2];
-        for (Text p = cuts[i], end; (end = feed(p, cuts[i + 1])); p = end + 1, ++line)
-            kinds[line] = row(begin, p, end, begin + size, format, out + line * format.columns,
+        Text p = cuts[i];
+        const std::int64_t most = std::min(firsts[i + 1], firsts.back() - AHEAD) - line;  // each line has a byte
+        if (most > 0 && format.wants_all()) {
+            const std::int64_t count = plain_rows(p, most, format, out + line * format.columns);
+            std::fill_n(kinds + line, count, ROW), line += count;
+        }
+        std::string padded;
+        for (Text end; (end = feed(p, cuts[i + 1])); p = end + 1, ++line) {
+            const Text own = begin + size - end >= AHEAD ? p : padded.assign(p, end).append(AHEAD, '\n').data();
+            kinds[line] = row(own, own + (end - p), p - begin, format, out + line * format.columns,
                               labels ? labels + 2 * line : unused);
+        }
     });
     return firsts.back();
 }

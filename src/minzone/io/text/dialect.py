@@ -3,6 +3,8 @@
 import csv
 import math
 import re
+from functools import lru_cache
+from itertools import filterfalse
 from typing import NamedTuple
 
 SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": "spaces"}  # a tie goes to the first
@@ -11,6 +13,7 @@ _SHEET_ERROR = r"#(N/[AV]|NV|[A-Z/0]+[!?]|#+[,;\t]\s*[-\d#])"
 _COMMENT = re.compile(rf'\s*"?(?!{_SHEET_ERROR})(#+|%+|!|//)')
 _REMARK = re.compile(rf"(?<=[\d.])[,;]?\s+(?!{_SHEET_ERROR})(#|//).*")
 _WORD = re.compile(r'"[^"]*"(?![^ \t])|No Data\b|[^ \t]+')
+_ANY_SEPARATOR = re.compile(r"[\s,;|]+")
 _PAIR = re.compile(r"(?<![^,\s])([-+]?\d+,\d+([eE][-+]?\d+)?)(?![^,\s])")
 _NUMBER = {
     ".": re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)([ed][-+]?\d+)?)", re.I | re.A),
@@ -24,7 +27,6 @@ _GROUPED = {
 }
 _BARE_EXPONENT = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})", re.A)  # Fortran drops the letter before three digits
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u200b": None, "\u200e": None})
-_PLAIN = str.maketrans(",dD", ".ee")
 
 
 class Dialect(NamedTuple):
@@ -43,14 +45,14 @@ class Dialect(NamedTuple):
             cells = next(csv.reader([line.replace("\0", "?")], delimiter=self.separator, skipinitialspace=True))
         else:
             cells = line.split(self.separator)
-        return [cell.strip() for cell in cells]
+        return list(map(str.strip, cells))
 
     def number(self, cell: str) -> float | None:
         """NaN for a missing value, however it is spelt. Only a number that is too large is infinite."""
         if not cell.isascii():
             cell = cell.translate(_SIGNS)
         if _NUMBER[self.decimal].fullmatch(cell):
-            return None if self.paired and "," not in cell else float(cell.translate(_PLAIN))
+            return None if self.paired and "," not in cell else float(cell.replace(",", ".").lower().replace("d", "e"))
         if _MISSING.fullmatch(cell):
             return math.nan
         if _GROUPED[self.decimal].fullmatch(cell):
@@ -59,7 +61,18 @@ class Dialect(NamedTuple):
         return float("e".join(bare.groups())) if bare else None
 
     def count(self, cells: list[str]) -> int:
-        return sum(self.number(cell) is not None for cell in cells)
+        return len(cells) - len(self.words(cells))
+
+    def words(self, cells: list[str]) -> list[str]:
+        """The cells that are no numbers."""
+        if not self.paired:  # most are plain, and need not be converted
+            cells = list(filterfalse(_NUMBER[self.decimal].fullmatch, cells))
+        return [cell for cell in cells if _is_word(self, cell)]
+
+
+@lru_cache(256)  # labels repeat
+def _is_word(dialect: Dialect, cell: str) -> bool:
+    return dialect.number(cell) is None
 
 
 def comment(line: str) -> str | None:
@@ -103,7 +116,7 @@ def _score(lines: list[str], dialect: Dialect, least: int) -> tuple[int, int]:
     """How many lines are clean rows, and how many are rows at all."""
     clean = rows = 0
     for cells in map(dialect.split, lines):
-        others = [cell for cell in cells if dialect.number(cell) is None]
+        others = dialect.words(cells)
         if len(cells) - len(others) >= least:
             rows += 1
             if not any(map(_joined, others)):
@@ -113,5 +126,5 @@ def _score(lines: list[str], dialect: Dialect, least: int) -> tuple[int, int]:
 
 def _joined(cell: str) -> bool:
     """Whether it is several numbers, which the right separator would have parted."""
-    parts = re.split(r"[\s,;|]+", cell)
+    parts = _ANY_SEPARATOR.split(cell)
     return len(parts) > 1 and Dialect(" ").count(parts) == len(parts)

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from minzone.errors import ReadError
@@ -66,12 +67,13 @@ def is_empty(line: str) -> bool:
 
 def find_layout(lines: list[str], name: str, least: int, decimal: str | None, separator: str | None) -> Layout:
     """A row has at least `least` numbers. `decimal` and `separator` are guessed where they are None."""
-    filled = [i for i, line in enumerate(lines) if not is_empty(line)]
-    content = [i for i in filled if comment(lines[i]) is None]
-    if not content:
+    places = range(len(lines))
+    ending = sorted(islice(_content(lines, reversed(places)), SAMPLE))
+    if not ending:
         raise ReadError(f"{name} holds no points" + (f" in its first {HEAD} lines" if len(lines) >= HEAD else ""))
-    last = [lines[i] for i in content[-SAMPLE:]]
-    if any(len(re.findall(r"[^\s,;|]+", line)) > 2 * MOST_COLUMNS for line in last):
+    last = [lines[i] for i in ending]
+    long = [line for line in last if len(line) > 2 * MOST_COLUMNS]
+    if any(len(re.findall(r"[^\s,;|]+", line)) > 2 * MOST_COLUMNS for line in long):
         raise _too_wide(name)
     dialect = sniff(last[-SAMPLE // 2 :], least, decimal, separator)
     rows = [row for line in last if dialect.count(row := trimmed(dialect.split(line))) >= least]
@@ -79,19 +81,27 @@ def find_layout(lines: list[str], name: str, least: int, decimal: str | None, se
     if width > MOST_COLUMNS:
         raise _too_wide(name)
     rows = [row for row in rows if len(row) == width]
-    numeric = [c for c in range(width) if 2 * dialect.count([row[c] for row in rows]) >= len(rows)]
+    numbers = [dialect.count([row[c] for row in rows]) for c in range(width)]
+    numeric = [c for c in range(width) if 2 * numbers[c] >= len(rows)]
 
     def sound(row: list[str]) -> bool:
         return len(row) == width and dialect.count([row[c] for c in numeric]) == len(numeric)
 
     sheet = separator is not None
+    content = _content(lines, places)
     first = next((i for i in content if sound(without_side_table(dialect.split(lines[i]), width, sheet))), None)
-    if first is None or len(numeric) < least or (len(rows) < len(last) / 10 and first < content[-len(last)]):
-        raise _no_table(lines, content, name, None if sheet else decimal)
-    sample = [row for row in rows if sound(row)] or [dialect.split(lines[first])[:width]]
-    odd_lines = sum(i > first for i in content[-SAMPLE:]) - len(rows)
+    if first is None or len(numeric) < least or (len(rows) < len(last) / 10 and first < ending[0]):
+        raise _no_table(lines, list(_content(lines, places)), name, None if sheet else decimal)
+    all_sound = all(numbers[c] == len(rows) for c in numeric)
+    sample = (rows if all_sound else list(filter(sound, rows))) or [dialect.split(lines[first])[:width]]
+    odd_lines = sum(i > first for i in ending) - len(rows)
     layout = Layout(dialect, first, [Heading()] * width, numeric, sample, sheet=sheet, odd_lines=odd_lines)
-    return _with_preamble(layout, lines, [i for i in filled if i < first])
+    return _with_preamble(layout, lines, [i for i in range(first) if not is_empty(lines[i])])
+
+
+def _content(lines: list[str], places: Iterable[int]) -> Iterator[int]:
+    """Those of the places whose lines are neither empty nor comments."""
+    return (i for i in places if not is_empty(lines[i]) and comment(lines[i]) is None)
 
 
 def _with_preamble(layout: Layout, lines: list[str], above: list[int]) -> Layout:

@@ -48,6 +48,7 @@ class Rows:
         self.labels: list[NDArray[np.str_]] = []
         self.line, self.kept = layout.start, 0  # lines read, and rows kept
         self.missing = self.damaged = self.comments = self.first_damaged = 0
+        self.origins = 0  # points at 0 0 0
         self.code_page = False  # whether a label was not UTF-8
         self.stated = layout.stated  # a file of several scans has a count above each
         self.next_count = layout.start + (layout.stated or 0) + 1
@@ -89,6 +90,8 @@ class Rows:
         if count < len(kinds):
             self.missing += int(np.count_nonzero(kinds == MISSING))
             out[:count] = out[keep]
+        if self.coordinates == 3 and len(zeros := np.flatnonzero(out[:count, 0] == 0)):
+            self.origins += int(np.count_nonzero(~out[zeros, 1:3].any(axis=1)))
         self.line, self.kept = self.line + len(kinds), self.kept + count
 
     def _parse(self, block: bytes) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:

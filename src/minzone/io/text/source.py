@@ -14,7 +14,8 @@ from typing import Any
 
 from minzone.errors import ReadError
 
-BLOCK = 1 << 23  # bytes: enough to share among threads, and few enough to stay in the cache
+BLOCK = 1 << 22  # bytes: enough to share among threads, and few enough to stay in the cache
+ALLOWANCE = 1 << 23  # bytes that any file may unpack to, or hold in one line
 LONGEST_LINE = 1 << 16  # bytes: a thousand columns at full precision take less than half of it
 MOST_EXPANSION = 200  # measured points pack to a third or a tenth; a decompression bomb to a thousandth
 MOST_UNPACKED = 1 << 36  # bytes: some two thousand million points
@@ -81,6 +82,17 @@ def blocks(path: Path, name: str) -> Iterator[bytes]:
         raise ReadError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
 
 
+def read_ahead(source: Iterator[bytes]) -> Iterator[bytes]:
+    """The same blocks, each read in a thread while the one before it is in use. Not for a pipe, which may hang."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, source, None)
+        while (block := coming.result()) is not None:
+            coming = thread.submit(next, source, None)
+            yield block
+
+
 def tidied(block: bytes) -> bytes:
     """With line feeds for other line ends, plain minus signs, and no byte-order marks."""
     if b"\r" in block:
@@ -101,7 +113,7 @@ def _unpacked(source: Any, name: str) -> Iterator[bytes]:
     stream, total = gzip.GzipFile(fileobj=source, mode="rb") if packed else source, 0
     while chunk := stream.read(BLOCK if packed else source.to_line_end(BLOCK)):
         total += len(chunk)
-        if packed and total > BLOCK and total > min(MOST_EXPANSION * source.count, MOST_UNPACKED):
+        if packed and total > ALLOWANCE and total > min(MOST_EXPANSION * source.count, MOST_UNPACKED):
             limit = f"{MOST_EXPANSION} times its size, or {MOST_UNPACKED >> 30} GiB"
             raise ReadError(f"{name} unpacks to more than the limit of {limit}: if it is sound, unpack it first")
         yield chunk
@@ -138,7 +150,7 @@ def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
         elif cut := max(chunk.rfind(b"\r", 0, -1), chunk.rfind(b"\n")) + 1:  # a last CR may be half a CRLF
             yield tidied(rest + chunk[:cut])
         rest = chunk[cut:] if cut else rest + chunk
-        if len(rest) > BLOCK:  # a table on its side has longer lines than any other
+        if len(rest) > ALLOWANCE:  # a table on its side has longer lines than any other
             raise ReadError(f"{name} has a line longer than the limit of {LONGEST_LINE} bytes")
     if rest := rest.rstrip(b"\x1a"):  # DOS's end-of-file mark
         yield rest + b"\n"

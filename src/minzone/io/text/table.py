@@ -15,8 +15,9 @@ from minzone.io.text.dialect import SEPARATORS
 from minzone.io.text.document import Document
 from minzone.io.text.layout import Layout, find_layout
 from minzone.io.text.rows import Rows
-from minzone.io.text.source import LONGEST_LINE
+from minzone.io.text.source import BLOCK, LONGEST_LINE, read_ahead
 from minzone.plurals import counted, plural
+from minzone.solve.threads import threads_for
 
 _LISTED = 12  # unused columns named in a note
 
@@ -80,6 +81,8 @@ def _unit_vectors(vectors: Floats) -> Floats:
 
 def _rows(document: Document, layout: Layout, rows: Rows) -> Rows:
     name, source = document.name, document.blocks()
+    if threads_for(document.size, 2 * BLOCK) > 1:
+        source = read_ahead(source)
     rows.read(chain([next(source).split(b"\n", layout.start)[-1]], source), document.size)
     found = rows.kept + rows.missing + rows.damaged
     if rows.stated not in (None, found) and not rows.skip:
@@ -99,7 +102,6 @@ def _notes(layout: Layout, choice: Choice, rows: Rows, line: str) -> list[str]:
     used = [*choice.coordinates.values(), choice.label, *choice.normals, choice.flag]
     unused = [column(c) for c in range(len(layout.headings)) if c not in used and any(r[c] for r in layout.sample)]
     found = rows.kept + rows.missing + rows.damaged
-    origins = int((rows.values[rows.values[:, 0] == 0, :3] == 0).all(axis=1).sum()) if rows.coordinates == 3 else 0
     notes = []
     if layout.dialect.decimal == ",":
         notes.append("decimal commas")
@@ -121,6 +123,6 @@ def _notes(layout: Layout, choice: Choice, rows: Rows, line: str) -> list[str]:
         notes.append(f"dropped {counted(rows.damaged, 'damaged row')}, from {line} {rows.first_damaged}")
     if rows.stated not in (None, found):
         notes.append(f"the count above the points is {rows.stated}, not {found}")
-    if origins > 1:
-        notes.append(f"kept {origins} points at 0 0 0, which some scanners write for a missing return")
+    if rows.origins > 1:
+        notes.append(f"kept {rows.origins} points at 0 0 0, which some scanners write for a missing return")
     return notes
