@@ -21,13 +21,21 @@ class Enclosure {
     // Whether the ball holds every point to rounding. Bad numbers and stalls among nearly dependent points do not.
     bool settled() const { return high <= bound * CLOSE; }
 
+    // The support's rows, in ascending order.
+    std::vector<Index> contacts() const {
+        std::vector<Index> rows = support.rows;
+        std::sort(rows.begin(), rows.end());
+        rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+        return rows;
+    }
+
   private:
     static constexpr Index DIRECT = 2048;  // points: sweeping so few costs less than keeping a pool
     static constexpr double CLOSE = 1 + 16 * EPS;  // a distance and the bound round differently
     static constexpr int MOST_STEPS = 200;
     const Points& points;
     Matrix matrix{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
-    const Measure measure{origin.data(), matrix.data(), radial, 0, 0};
+    const Measure measure{origin.data(), matrix.data(), radial, 0, 0, 0};
 
     void admit(Index row) {
         support.admit(row, 0, [&](int c) { return coordinate(points, row, c) - origin[c]; });

@@ -37,7 +37,7 @@ auto enclose(Table table, int threads) {
     std::vector<double> centre = found.support.centre;
     for (int c = 0; c < points.dimension; ++c) centre[c] += found.origin[c];
     const auto result =
-        std::make_tuple(centre, found.high, found.low, found.support.rows, found.bound, found.steps, found.sweeps);
+        std::make_tuple(centre, found.high, found.low, found.contacts(), found.bound, found.steps, found.sweeps);
     return found.settled() ? std::optional(result) : std::nullopt;
 }
 

@@ -1,7 +1,7 @@
 """The smallest ball around points (Gläser) or around balls (Späth), in any dimension."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +10,15 @@ from minzone import _native
 from minzone.fitting.result import Fit, LocalFit, Stats, assemble
 from minzone.geometry.arrays import Floats, Indices, as_column
 from minzone.geometry.elements import Circle, Sphere
+from minzone.geometry.record import Record
 from minzone.solve.block_passes import THREAD_POINTS
 from minzone.solve.chunks import as_table, in_memory
 from minzone.solve.cloud import SAMPLE, Cloud
 from minzone.solve.measure import Kind, Measure, Sweep
 from minzone.solve.threads import threads_for
 from minzone.solve.tolerances import EPS, NOISE
+
+R = TypeVar("R", bound=Record)
 
 
 class Ball(NamedTuple):
@@ -53,8 +56,31 @@ def _in_one_call(points: Floats) -> Fit[Circle | Sphere] | None:
     if found is None or not 1e-30 < found[1] < 1e30:
         return None
     centre, high, low, contacts, bound, steps, sweeps = found
-    element = (Circle if len(centre) == 2 else Sphere)(centre, high)  # type: ignore[arg-type]  # it makes the array
-    return Fit(element, high - low, high, min(bound, high), True, sorted(set(contacts)), (), Stats(steps, sweeps, 0))
+    center = np.array(centre)
+    center.setflags(write=False)
+    element: Circle | Sphere
+    if len(centre) == 2:
+        element = _filled(Circle, {"center": center, "radius": high, "normal": None})
+    else:
+        element = _filled(Sphere, {"center": center, "radius": high})
+    fields: dict[str, object] = {
+        "element": element,
+        "form": high - low,
+        "objective": high,
+        "bound": bound if bound < high else high,
+        "proved": True,
+        "contacts": contacts,
+        "warnings": (),
+        "stats": _filled(Stats, {"iterations": steps, "sweeps": sweeps, "nodes": 0}),
+    }
+    return _filled(Fit, fields)
+
+
+def _filled(kind: type[R], fields: dict[str, object]) -> R:
+    """A record of finished fields. The frozen classes' own constructors take longer than a small ball does."""
+    record = object.__new__(kind)
+    record.__dict__.update(fields)
+    return record
 
 
 def smallest_ball(cloud: Cloud, view: Floats | None) -> tuple[Ball, Sweep]:
