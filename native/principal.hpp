@@ -4,6 +4,15 @@
 
 #include "rows.hpp"
 
+// Takes off a column's mean, and multiplies it by the `shares`, whose squares add up to 1. Returns that mean.
+inline double centre(double* column, const std::vector<double>& shares) {
+    const double first = column[0];
+    for (std::size_t i = 0; i < shares.size(); ++i) column[i] = (column[i] - first) * shares[i];
+    const double mean = std::transform_reduce(shares.begin(), shares.end(), column, 0.0);
+    for (std::size_t i = 0; i < shares.size(); ++i) column[i] -= mean * shares[i];
+    return first + mean;
+}
+
 // `columns` holds `size` columns of `count` numbers, and is turned until they are orthogonal. Writes their
 // lengths, largest first, and the matching unit vectors as the rows of `axes`. A `negligible` length is as good as 0.
 inline void orthogonalise(double* columns, std::size_t count, int size, double* lengths, double* axes,

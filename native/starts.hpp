@@ -15,10 +15,10 @@ struct Taubin {
         for (int c = 0; c < size; ++c) {
             double* column = &columns[(1 + c) * count];
             for (std::size_t i = 0; i < count; ++i) column[i] = dot(points[i], axes[c]);
-            mean[c] = centre(column, count);
+            mean[c] = take_off_mean(column, count);
             for (std::size_t i = 0; i < count; ++i) columns[i] += column[i] * column[i];
         }
-        spread = std::sqrt(centre(columns.data(), count)) + 1e-100;
+        spread = std::sqrt(take_off_mean(columns.data(), count)) + 1e-100;
         for (std::size_t i = 0; i < count; ++i) columns[i] /= 2 * spread;
         double lengths[4], directions[16];
         orthogonalise(columns.data(), count, 1 + size, lengths, directions);
@@ -27,8 +27,7 @@ struct Taubin {
     }
 
   private:
-    // Takes off the mean, and returns it.
-    static double centre(double* numbers, std::size_t count) {
+    static double take_off_mean(double* numbers, std::size_t count) {
         const double mean = std::reduce(numbers, numbers + count) / count;
         for (std::size_t i = 0; i < count; ++i) numbers[i] -= mean;
         return mean;

@@ -1,5 +1,6 @@
 // Axes, and the starts and least squares of round elements.
 #pragma once
+#include "../moments.hpp"
 #include "../squares.hpp"
 #include "../starts.hpp"
 #include "arrays.hpp"
@@ -77,7 +78,40 @@ inline auto least_squares(nb::handle source, Strided weights, GivenFamily given,
     return std::make_tuple(written(found.pose, out), found.cost, found.iterations, found.passes);
 }
 
+inline void make_moments(Moments* moments, Grid points, Strided weights, Grid axes, Strided origin) {
+    require(points.shape(0) > 0 && (!weights.is_valid() || weights.size() == points.shape(0)), "each point has a weight");
+    std::vector<Vector> moved = vectors_of(points);
+    std::vector<double> shares(moved.size(), 1.0);
+    const auto [x, y, z] = axes_of(axes);
+    for (std::size_t i = 0; i < moved.size(); ++i) {
+        const Vector offset = moved[i] - vector_of(origin);
+        moved[i] = {dot(x, offset), dot(y, offset), dot(z, offset)};
+        if (weights.is_valid()) shares[i] = weights(i);
+    }
+    new (moments) Moments(std::move(moved), std::move(shares));
+}
+
+// The largest angle about a pose's axis without a point.
+inline double widest_gap(Grid points, GivenPose given) {
+    require(points.shape(0) > 0, "there are no points");
+    const Pose pose = pose_of(given);
+    std::vector<double> angles;
+    for (const Vector& point : vectors_of(points))
+        angles.push_back(std::atan2(dot(point - pose.centre, pose.axes[1]), dot(point - pose.centre, pose.axes[0])));
+    std::sort(angles.begin(), angles.end());
+    double widest = angles.front() + 2 * PI - angles.back();
+    for (std::size_t i = 1; i < angles.size(); ++i) widest = std::max(widest, angles[i] - angles[i - 1]);
+    return widest;
+}
+
 inline void bind_rounds(nb::module_& m) {
+    nb::class_<Moments>(m, "Moments")
+        .def("__init__", make_moments, "points"_a, "weights"_a.none(), "axes"_a, "origin"_a)
+        .def("least_spread", [](const Moments& own, int size) { return own.least_spread(std::clamp(size, 1, 3)); })
+        .def("squares", &Moments::squares)
+        .def("sizes", &Moments::sizes)
+        .def("tilt_leverage", &Moments::tilt_leverage);
+    m.def("widest_gap", widest_gap);
     m.def(
         "axes_about",
         [](Strided z, Strided x, Out<> out) {

@@ -2,6 +2,7 @@
 #pragma once
 #include "../principal.hpp"
 #include "../sweep.hpp"
+#include "../trend.hpp"
 #include "arrays.hpp"
 
 // Some rows of a table, or all, as (point - origin) / scale. `out` may have further columns, which get zeros.
@@ -46,15 +47,33 @@ inline void principal_axes(Grid points, Strided weights, Out<> out) {
     for (double& share : shares) share *= scale;
     for (std::size_t c = 0; c < size; ++c) {
         double* column = &columns[c * count];
-        for (std::size_t i = 0; i < count; ++i) column[i] = (points(i, c) - points(0, c)) * shares[i];
-        const double mean = std::transform_reduce(shares.begin(), shares.end(), column, 0.0);
-        for (std::size_t i = 0; i < count; ++i) column[i] -= mean * shares[i];
-        out.data()[c] = points(0, c) + mean;
+        for (std::size_t i = 0; i < count; ++i) column[i] = points(i, c);
+        out.data()[c] = centre(column, shares);
     }
     orthogonalise(columns.data(), count, size, out.data() + size, out.data() + 2 * size);
 }
 
+// The largest squared distance of a point from the origin, and the one that this share of them stay within.
+inline std::pair<double, double> reaches(Grid points, double share) {
+    require(points.shape(0) > 0, "there are no points");
+    std::vector<double> squares(points.shape(0));
+    for (std::size_t i = 0; i < squares.size(); ++i)
+        for (std::size_t c = 0; c < points.shape(1); ++c) squares[i] += points(i, c) * points(i, c);
+    const auto bulk = squares.begin() + std::size_t(share * (squares.size() - 1));
+    std::nth_element(squares.begin(), bulk, squares.end());
+    return {*std::max_element(bulk, squares.end()), *bulk};
+}
+
+inline auto standing_out(In rows, int terms, int suspects) {
+    require(rows.ndim() == 2 && terms < int(rows.shape(0)) && 0 < suspects && suspects < int(rows.shape(1)),
+            "there must be deviations, suspects and other points");
+    const StandingOut found(rows.data(), terms, int(rows.shape(0)), rows.shape(1), suspects);
+    return std::make_tuple(found.column, found.excess, found.width);
+}
+
 inline void bind_samples(nb::module_& m) {
+    m.def("reaches", reaches);
+    m.def("standing_out", standing_out);
     m.def("gather", gather, "points"_a, "rows"_a.none(), "origin"_a.none(), "scale"_a, "out"_a);
     m.def("extent", extent);
     m.def("principal_axes", principal_axes, "points"_a, "weights"_a.none(), "out"_a);

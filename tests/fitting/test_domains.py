@@ -2,11 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import minzone as mz
+from minzone._native import Moments
 from minzone.fitting.elements import flat
 from minzone.fitting.elements.round import fit as rounds
 from minzone.fitting.elements.round.pose import Pose
+from minzone.fitting.elements.round.reach import centre_reach, tilt_reach
 from minzone.solve import search
 from tests.support import brimberg, oracles, parts
 
@@ -80,3 +83,35 @@ def test_a_bound_from_the_boxes_alone_never_excludes_the_optimum(rng, monkeypatc
     sets = [parts.posed("circle", rng, 10, span=span, error=0.001) for _ in range(6)]
     shares = [mz.fit_circle(points, max_nodes=600).bound / brimberg.minimax_circle(points)[0] for points in sets]
     assert 0.9 < max(shares) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("levels", [2, 3, 50])
+@pytest.mark.parametrize("span", [6.28, 2.0])
+def test_no_zone_lies_beyond_the_reach_that_its_width_allows(rng, levels, span):
+    """Any axis has a zone about it. The bounds must hold that axis, and come near it often enough to be of use."""
+    shares = []
+    for _ in range(300):
+        count, length, lean = rng.integers(8, 40), 10 ** rng.uniform(-1, 1), 10 ** rng.uniform(-4, -0.7)
+        angles, heights = rng.uniform(0, span, count), length * (rng.integers(0, levels, count) / (levels - 1) - 0.5)
+        radii = 0.5 + rng.normal(0, 10 ** rng.uniform(-6, -2), count)
+        points = np.column_stack([radii * np.cos(angles), radii * np.sin(angles), heights])
+        direction = np.append(lean * rng.normal(size=2) / 3, 1)
+        direction /= np.linalg.norm(direction)
+        foot = np.cross(direction, rng.normal(size=3)) * lean
+        if rng.random() < 0.5:  # the other axis is the true one
+            points = Rotation.align_vectors([direction], [[0, 0, 1]])[0].apply(points) + foot
+        weights = rng.uniform(0.3, 1, count)
+        distances = np.linalg.norm(np.cross(points - foot, direction), axis=1)
+        limit = float(np.sqrt(np.cov(distances, aweights=weights**2, ddof=0))) + 1e-12
+        moments, angle = Moments(points, weights, np.eye(3), np.zeros(3)), np.arccos(direction[2])
+        reach, furthest = centre_reach(moments, 2, 0.3, limit)
+        assert np.linalg.norm(foot) <= reach
+        assert distances.max() <= furthest
+        shares.append(angle / tilt_reach(moments, 0.3, furthest, limit))
+    assert 0.5 < max(shares) <= 1
+
+
+def test_a_usual_cylinder_is_proved_without_splitting_a_box(rng):
+    fit = mz.fit_cylinder(parts.posed("cylinder", rng, 100, error=1e-4))
+    assert fit.proved
+    assert fit.stats.nodes <= 3

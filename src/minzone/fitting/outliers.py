@@ -1,5 +1,6 @@
 """The warning that one isolated point, such as a speck of dust, decides a fit."""
 
+import bisect
 import functools
 import inspect
 import math
@@ -9,10 +10,11 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from minzone import _native
 from minzone.errors import MinzoneError
 from minzone.fitting.cautions import Caution, Concern
 from minzone.fitting.result import Fit
-from minzone.geometry.arrays import Floats, in_space
+from minzone.geometry.arrays import Floats, Indices, in_space
 from minzone.geometry.elements import Cone, Cylinder, Element, Line, Torus, frame_of
 from minzone.geometry.frames import axes_about
 from minzone.solve.chunks import Table, as_table, take, without_rows
@@ -29,7 +31,6 @@ _COMPARED = 256
 _SHARE = 0.3  # of the whole range of deviations: how far a point must stand out from the rest
 _BY_CHANCE = 2.7  # over the root of the count: the share by which one of so few stands out in under 1% of clean sets
 _ASTRAY = 6  # times the size of the rest: a point so far away pulls the element through itself
-_RIDGE = 1e-9 * np.eye(7)  # for the terms that vanish, such as z in the plane
 
 
 def suspect(points: Table, element: Element, contacts: Sequence[int]) -> tuple[int, float] | None:
@@ -39,40 +40,36 @@ def suspect(points: Table, element: Element, contacts: Sequence[int]) -> tuple[i
     """
     if len(points) < _FEWEST or not contacts:
         return None
-    sample, count = spread(len(points), min(len(points), _COMPARED)), len(contacts)
-    rows = np.concatenate([contacts, sample[(sample != np.array(contacts)[:, None]).all(axis=0)]])
+    rows, count = _first_and_others(contacts, len(points)), len(contacts)
     chosen = take(points, rows)
     space = Space.around(chosen[count:])
     local, least = space.local(chosen), 100 * PROOF_GAP * space.scale
     away = [math.hypot(*point) for point in local[:count].tolist()]
     if max(away) > _ASTRAY:
         return contacts[away.index(max(away))], least
-    deviations, terms = _deviations(element, chosen, local, space.scale)
-    residuals = _residuals(deviations, terms, np.arange(len(rows)) >= count)
-    contact = int(np.abs(residuals[:, :count]).max(axis=0).argmax())
-    excess, width = _standing_out(deviations, terms, contact)
+    contact, excess, width = _native.standing_out(*_terms_and_deviations(element, chosen, local, space.scale), count)
     return (contacts[contact], excess) if excess >= least and stands_out(excess, width, len(rows)) else None
+
+
+def _first_and_others(contacts: Sequence[int], count: int) -> Indices:
+    """The contacts' rows, and then those of a sample of the rest."""
+    others = _compared(count).copy()
+    for row in contacts:
+        place = bisect.bisect_left(others, row)
+        if others[place : place + 1] == [row]:
+            del others[place]
+    return np.array([*contacts, *others], np.int64)
+
+
+@functools.lru_cache(32)
+def _compared(count: int) -> list[int]:
+    rows: list[int] = spread(count, min(count, _COMPARED)).tolist()
+    return rows
 
 
 def stands_out(excess: float, width: float, count: int) -> bool:
     """Whether one of so many points, which lies so far beyond the others' range, is more than their scatter."""
     return count >= _FEWEST and excess > max(_SHARE, _BY_CHANCE / math.sqrt(count)) * (excess + width)
-
-
-def _residuals(deviations: Floats, terms: Floats, fitted: np.ndarray) -> Floats:
-    """Of all the points, from the trend of the `fitted` ones."""
-    rest = terms[:, fitted]
-    trend = np.linalg.solve(rest @ rest.T + _RIDGE[: len(rest), : len(rest)], rest @ deviations[:, fitted].T)
-    residuals: Floats = deviations - trend.T @ terms
-    return residuals
-
-
-def _standing_out(deviations: Floats, terms: Floats, own: int) -> tuple[float, float]:
-    """How far one point lies beyond all the others, and how far those range."""
-    others = np.arange(terms.shape[1]) != own
-    residuals = _residuals(deviations, terms, others)
-    low, high = residuals[:, others].min(axis=1), residuals[:, others].max(axis=1)
-    return float(np.maximum(residuals[:, own] - high, low - residuals[:, own]).max()), float((high - low).max())
 
 
 def _stray(points: Table) -> tuple[int, float] | None:
@@ -86,19 +83,21 @@ def _stray(points: Table) -> tuple[int, float] | None:
     return (int(sweep.rows[0][sweep.values[0].argmax()]), 0.0) if sweep.high > 2 * _ASTRAY * size else None
 
 
-def _deviations(element: Element, points: Floats, local: Floats, scale: float) -> tuple[Floats, Floats]:
-    """Rows of deviations, and rows that span what a small move of the element would add to them."""
+def _terms_and_deviations(element: Element, points: Floats, local: Floats, scale: float) -> tuple[Floats, int]:
+    """Rows of terms and then of deviations, and how many are terms. Those span what a small move would add."""
     if isinstance(element, Cone | Torus):
-        return element.distances(points)[None], _revolved_terms(element, points, scale)
-    terms = np.ones((6, len(points)))
-    terms[1:4] = local.T
-    if (axis := getattr(element, "direction", getattr(element, "normal", None))) is None:
-        return element.distances(points)[None], terms[:4]
-    terms[1:4] = axes_about(in_space(axis)) @ terms[1:4]
+        terms = _revolved_terms(element, points, scale)
+        return np.vstack([terms, element.distances(points)]), len(terms)
+    axis = getattr(element, "direction", getattr(element, "normal", None))
+    rows = np.empty((7, len(points)))  # 1, x, y, z, xz and yz, with room for the deviations
+    rows[0], rows[1:4] = 1.0, local.T if axis is None else axes_about(in_space(axis)) @ local.T
     if isinstance(element, Line):
-        return scale * terms[1:3], terms[::3]
-    terms[4:] = terms[1:3] * terms[3]
-    return element.distances(points)[None], terms if isinstance(element, Cylinder) else terms[:3]
+        return np.vstack([rows[0], rows[3], scale * rows[1:3]]), 2
+    count = 4 if axis is None else 3
+    if isinstance(element, Cylinder):
+        rows[4:6], count = rows[1:3] * rows[3], 6
+    rows[count] = element.distances(points)
+    return rows[: count + 1], count
 
 
 def _revolved_terms(element: Cone | Torus, points: Floats, scale: float) -> Floats:

@@ -11,6 +11,7 @@ from minzone.geometry.arrays import Floats, squared_lengths
 from minzone.solve.cloud import Cloud
 from minzone.solve.measure import Kind, Measure
 
+_BULK = 0.7  # of the points
 _THIN = 16  # points that spread less than this many roundings of their coordinates do not spread at all
 _STANDS_OUT = 8  # times the next smaller spread: the points then surely extend that way
 _NARROW = 50  # times as long as wide: such a strip may be a row that is bent
@@ -39,13 +40,19 @@ def sure_spans(points: Floats) -> Floats:
 
 def bulk_reach(distances: Floats) -> float:
     """The distance that most points stay within, however far some strays lie."""
-    return float(np.sort(distances)[int(0.7 * (len(distances) - 1))])
+    return float(np.sort(distances)[int(_BULK * (len(distances) - 1))])
+
+
+def reaches(points: Floats) -> tuple[float, float]:
+    """How far the furthest point lies from the origin, and how far the bulk of them reaches."""
+    furthest, bulk = _native.reaches(points, _BULK)
+    return math.sqrt(furthest), math.sqrt(bulk)
 
 
 def has_remote_points(local: Floats, factor: float) -> bool:
     """Whether a point lies so many times as far from the origin as the bulk of them reaches."""
-    squares = squared_lengths(local)
-    return bool(squares.max() > factor**2 * bulk_reach(squares))
+    furthest, bulk = reaches(local)
+    return furthest > factor * bulk
 
 
 def middle_of(points: Floats) -> Floats:

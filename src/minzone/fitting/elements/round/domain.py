@@ -7,17 +7,18 @@ its distance, and a far one by its direction and its curvature, so "every positi
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from minzone.fitting.chart import CIRCUMSCRIBED, INSCRIBED, ZONE, ElementChart, OffsetLimit, Rule
+from minzone._native import Moments
+from minzone.fitting.chart import CIRCUMSCRIBED, INSCRIBED, ElementChart, OffsetLimit, Rule, TiltLimit
 from minzone.fitting.elements.round.pose import Family, Pose
-from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion, Step
+from minzone.fitting.elements.round.reach import centre_reach, tilt_reach
+from minzone.fitting.motion import SHIFTS, TURN_X, TURN_Y, TURN_Z, Motion
 from minzone.fitting.proof import rms_limit
-from minzone.fitting.spread import bulk_reach, principal_axes
-from minzone.geometry.arrays import Floats, length, squared_lengths
-from minzone.geometry.frames import axes_about
+from minzone.fitting.spread import principal_axes, reaches
+from minzone.geometry.arrays import Floats, length
+from minzone.geometry.frames import angle_between, axes_about
 from minzone.solve.measure import Kind
 from minzone.solve.model import Region, Subset
 from minzone.solve.working_set import Solution
@@ -27,17 +28,17 @@ _BEYOND_BULK = 5.0  # times the reach of most points; only a stray lies so far o
 _ORIGIN = np.zeros(3)
 _FACES = np.array([[0, 1, 2], [2, 0, 1], [1, 2, 0]])  # orders of the axes that keep them right-handed
 
+Faces = list[tuple[Floats, list[float]]]  # sets of axes, each with the half-widths of the tilts from it
 
-class RoundDomain(NamedTuple):
-    family: Family
-    criterion: str
-    offset_limit: OffsetLimit | None = None
 
-    @property
-    def rule(self) -> Rule:
-        if self.criterion == "mz":
-            return CIRCUMSCRIBED if self.family.radius == 0 else ZONE._replace(level=self.family.radius)
-        return CIRCUMSCRIBED if self.criterion == "mc" else INSCRIBED
+class RoundDomain:
+    def __init__(self, family: Family, criterion: str, offset_limit: OffsetLimit | None = None) -> None:
+        self.family, self.offset_limit = family, offset_limit
+        self._tilts = [TURN_X, TURN_Y] if family.tilts else []
+        if criterion == "mz" and family.radius != 0:
+            self.rule = Rule(outer=True, inner=True, level=family.radius)
+        else:
+            self.rule = INSCRIBED if criterion == "mi" else CIRCUMSCRIBED
 
     def start(self, pose: Pose) -> tuple[ElementChart, Floats]:
         """The chart that suits a pose, and the pose's parameters in it."""
@@ -69,54 +70,62 @@ class RoundDomain(NamedTuple):
 
     def regions(self, subsets: Sequence[Subset], best: Solution) -> list[Region]:
         """Boxes that hold every element of the domain that is as good as `best` on the subset."""
-        subset, (pose, curvature) = subsets[0], self.pose(best)
-        limit = rms_limit(subset, abs(best.value))
+        family, subset, (pose, curvature) = self.family, subsets[0], self.pose(best)
+        limit, faces = rms_limit(subset, abs(best.value)), axis_faces(family, pose.axes)
         if self.offset_limit:
             middle = self.offset_limit.points.mean(axis=0)
-            return list(self._near_regions(pose.axes, middle, _ORIGIN, self.offset_limit.reach, 0.0))
+            return list(self._near_regions(faces, middle, _ORIGIN, self.offset_limit.reach, 0.0))
         if not self.rule.inner:
             # The mean is within `limit` of the centre, so without tilt two centres are within twice that.
-            origin, reach = (_mean(subset), limit) if self.family.tilts else (pose.centre, 2 * limit)
-            return list(self._near_regions(pose.axes, origin, _ORIGIN, reach, 0.0))
-        distances = np.sqrt(squared_lengths(subset.points))
-        size, bulk = float(distances.max()), bulk_reach(distances)
+            origin, reach = (_mean(subset), limit) if family.tilts else (pose.centre, 2 * limit)
+            return list(self._near_regions(faces, origin, _ORIGIN, reach, 0.0))
+        size, bulk = reaches(subset.points)
         far, centre = _FAR * size, pose.centre if curvature == math.inf else _ORIGIN
         near = min(far, _BEYOND_BULK * bulk) if bulk > 1e-6 * size else far
-        reach, level = self._reach(subset, pose.axes, centre, limit), 4 * far + limit
-        furthest = length(centre) + reach
-        if self.family.radius is not None:
-            furthest = min(furthest, self.family.radius + limit + length(_mean(subset)))
-        regions = list(self._near_regions(pose.axes, _ORIGIN, centre, reach, level, min(near, furthest)))
-        if self.family.radius is not None:
-            return regions + self._polar_regions(pose.axes, max(near, self.family.radius - limit - size), furthest)
-        regions += self._polar_regions(pose.axes, near, min(far, furthest), [0.0], [level])
+        points = Moments(subset.points, subset.weights, faces[0][0], centre)
+        reach, distance = centre_reach(points, family.coordinates, family.most_tilt, limit)
+        if family.cone and reach < math.inf:
+            points = Moments(subset.points, subset.weights, pose.axes, centre)
+            tilt = tilt_reach(
+                points, family.cone.angle + angle_between(pose.axes[2], family.cone.axis), distance, limit
+            )
+            if tilt < family.cone.angle:  # the boxes need cover only this narrower cone
+                family, reach = (
+                    family._replace(cone=TiltLimit(pose.axes[2], tilt)),
+                    min(reach, centre_reach(points, 2, tilt, limit)[0]),
+                )
+                faces = axis_faces(family, pose.axes)
+        furthest, level = length(centre) + reach, 4 * far + limit
+        if family.radius is not None:
+            furthest = min(furthest, family.radius + limit + length(_mean(subset)))
+        reach += 2 * family.most_tilt * length(centre)  # the shifts turn with the axis
+        regions = list(self._near_regions(faces, _ORIGIN, centre, reach, level, min(near, furthest)))
+        if family.radius is not None:
+            return regions + self._polar_regions(faces, max(near, family.radius - limit - size), furthest)
+        regions += self._polar_regions(faces, near, min(far, furthest), [0.0], [level])
         if furthest > far:
-            regions += self._outer_regions(pose.axes, Kind.BENT, [-1 / far, -size - limit], [1 / far, size + limit])
+            regions += self._outer_regions(faces, Kind.BENT, [-1 / far, -size - limit], [1 / far, size + limit])
         return regions
 
     def _polar_regions(
-        self, axes: Floats, closest: float, furthest: float, low: Sequence[float] = (), high: Sequence[float] = ()
+        self, faces: Faces, closest: float, furthest: float, low: Sequence[float] = (), high: Sequence[float] = ()
     ) -> list[Region]:
         """Centres at these distances, on either side, with any free radius from `low` to `high`."""
         if closest >= furthest:
             return []
-        ahead = self._outer_regions(axes, Kind.RADIAL, [closest, *low], [furthest, *high])
-        return ahead + self._outer_regions(axes, Kind.RADIAL, [-furthest, *low], [-closest, *high])
+        ahead = self._outer_regions(faces, Kind.RADIAL, [closest, *low], [furthest, *high])
+        return ahead + self._outer_regions(faces, Kind.RADIAL, [-furthest, *low], [-closest, *high])
 
-    def _outer_regions(self, axes: Floats, kind: Kind, low: list[float], high: list[float]) -> list[Region]:
+    def _outer_regions(self, faces: Faces, kind: Kind, low: list[float], high: list[float]) -> list[Region]:
         """Centres in half of all directions, with the other parameters from `low` to `high`."""
         regions = []
-        for face, tilt in axis_faces(self.family, axes):
+        for face, tilt in faces:
             turns = [*tilt, math.pi / 2] if self.family.coordinates == 2 else [math.pi / 4] * 2
             for order in _FACES[: 1 if self.family.coordinates == 2 else 3]:
                 regions.append(
                     Region(self._far(face[order], kind), [*(-turn for turn in turns), *low], [*turns, *high])
                 )
         return regions
-
-    @property
-    def _tilts(self) -> list[Step]:
-        return [TURN_X, TURN_Y] if self.family.tilts else []
 
     def _near(self, axes: Floats, origin: Floats) -> ElementChart:
         count = self.family.coordinates
@@ -130,11 +139,10 @@ class RoundDomain(NamedTuple):
         return ElementChart(Motion(axes, _ORIGIN, steps), kind, count, self.rule, self.family.cone)
 
     def _near_regions(
-        self, axes: Floats, origin: Floats, centre: Floats, reach: float, level: float, edge: float = math.inf
+        self, faces: Faces, origin: Floats, centre: Floats, reach: float, level: float, edge: float = math.inf
     ) -> Iterator[Region]:
         """Centres within `reach` of `centre` and `edge` of the origin, with any free radius up to `level`."""
-        reach += 2 * self.family.most_tilt * length(centre)  # the shifts turn with the axis
-        for face, tilt in axis_faces(self.family, axes):
+        for face, tilt in faces:
             middle = (face @ centre).tolist()[: self.family.coordinates]
             low, high = [max(m - reach, -edge) for m in middle], [min(m + reach, edge) for m in middle]
             if all(map(operator.le, low, high)):
@@ -144,40 +152,15 @@ class RoundDomain(NamedTuple):
                     high.append(level)
                 yield Region(self._near(face, origin), low, high)
 
-    def _reach(self, subset: Subset, axes: Floats, centre: Floats, limit: float) -> float:
-        """How far from `centre` a zone as narrow as `limit` can have its own centre or axis.
 
-        Squared distances change linearly with the centre, so their spread grows with the points' least spread.
-        """
-        count, angle, weights = self.family.coordinates, self.family.most_tilt, subset.weights
-        offsets = (subset.points - centre) @ axis_faces(self.family, axes)[0][0].T
-        spread = float(principal_axes(offsets[:, :count], weights)[1][-1])
-        squares = outer = squared_lengths(offsets[:, :count])
-        doubt = 0.0  # within the cone, the squares differ from these by so much, root mean square
-        if angle:
-            radial, sway = np.sqrt(squares), np.abs(offsets[:, 2]) * math.sin(angle)
-            inner, outer = np.maximum(radial * math.cos(angle) - sway, 0.0) ** 2, (radial + sway) ** 2
-            squares, doubt = (outer + inner) / 2, math.hypot(*_moments((outer - inner) / 2, weights))
-            solid = float(principal_axes(offsets, weights)[1][-1])
-            spread = max(solid, spread * math.cos(angle) - math.hypot(*_moments(sway, weights)))
-        scatter = _moments(squares, weights)[1] + doubt
-        return (scatter / 2 + limit * math.sqrt(outer.max())) / (spread - limit) if spread > limit else math.inf
-
-
-def axis_faces(family: Family, axes: Floats) -> list[tuple[Floats, list[float]]]:
+def axis_faces(family: Family, axes: Floats) -> Faces:
     """Axes and tilts that cover the family's cone; a wide one takes three faces of a cube."""
     if not family.tilts:
         return [(axes, [])]
     axes = axes_about(family.cone.axis, axes[0]) if family.cone else axes
     tilt = [min(family.most_tilt, math.pi / 4)] * 2
-    return [(axes[order], tilt) for order in _FACES[: 1 if family.most_tilt <= math.pi / 4 else 3]]
+    return [(axes, tilt)] if family.most_tilt <= math.pi / 4 else [(axes[order], tilt) for order in _FACES]
 
 
 def _mean(subset: Subset) -> Floats:
     return principal_axes(subset.points, subset.weights)[0]
-
-
-def _moments(numbers: Floats, weights: Floats | None) -> tuple[float, float]:
-    """The mean and the standard deviation, under the squared weights."""
-    mean, deviation, _ = principal_axes(numbers[:, None], weights)
-    return mean.item(), deviation.item()

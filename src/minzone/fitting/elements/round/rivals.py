@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from minzone import _native
 from minzone.fitting.cautions import Caution, Concern
 from minzone.fitting.elements.round.directions import APART
 from minzone.fitting.elements.round.least_squares import Squares
@@ -64,7 +65,7 @@ def _preference(sample: Cloud, pose: Pose) -> tuple[float, ...]:
 
 def widest_gap(sample: Cloud, pose: Pose) -> float:
     """The largest angle about the axis without a point."""
-    return float(_gaps(sample, pose).max())
+    return _native.widest_gap(sample.local, pose)
 
 
 def _unevenness(sample: Cloud, pose: Pose) -> float:
