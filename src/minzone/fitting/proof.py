@@ -41,8 +41,9 @@ def prove_optimum(
 
 def diagonal(clouds: Sequence[Cloud]) -> float:
     """Of some points' bounding box: never more than the true one, so no proof is the looser for it."""
-    samples = [cloud.small_sample.local for cloud in clouds]
-    return math.dist(*_native.extent(samples[0] if len(clouds) == 1 else np.concatenate(samples))[1:])
+    if len(clouds) == 1:
+        return clouds[0].diagonal
+    return math.dist(*_native.extent(np.concatenate([cloud.small_sample.local for cloud in clouds]))[1:])
 
 
 def is_proved(clouds: Sequence[Cloud], value: float, bound: float) -> bool:

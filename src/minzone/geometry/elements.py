@@ -152,8 +152,9 @@ def frame_of(element: Element) -> Frame:
 
 def _signed(direction: Floats) -> Floats:
     """The sign rule: the largest component is positive; among nearly equal ones, the first."""
-    sizes = np.abs(direction)
-    leading = direction[np.argmax(sizes > 0.999 * sizes.max())]
+    components = direction.tolist()
+    nearly_largest = 0.999 * max(map(abs, components))
+    leading = next(component for component in components if abs(component) > nearly_largest)
     return (direction if leading > 0 else -direction) + 0.0
 
 

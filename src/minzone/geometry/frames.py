@@ -11,7 +11,9 @@ from minzone.errors import InputError
 from minzone.geometry.arrays import Floats, as_direction, as_numbers, as_vector, in_space, length
 from minzone.geometry.record import Record
 
-X, Y, Z = np.eye(3)
+AXES = np.eye(3)
+AXES.flags.writeable = False
+X, Y, Z = AXES
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

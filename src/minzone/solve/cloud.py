@@ -1,9 +1,11 @@
 """The measured points with their space, and parts of them."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
+from minzone import _native
 from minzone.geometry.arrays import Floats, Indices, as_points
 from minzone.solve.chunks import Chunks, Table, column_at, take
 from minzone.solve.model import Subset
@@ -60,6 +62,11 @@ class Cloud:
     def local(self) -> Floats:
         """Local coordinates. For samples and other small parts only."""
         return self.space.local(np.asarray(self.points))
+
+    @cached_property
+    def diagonal(self) -> float:
+        """Of the box about its small sample, in local units."""
+        return math.dist(*_native.extent(self.small_sample.local)[1:])
 
     @property
     def local_weights(self) -> Floats | None:

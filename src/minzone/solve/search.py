@@ -61,8 +61,9 @@ def search(
     gap, floor = max(gap, 4 * ROUNDING * model.magnitude(best.x)), max(model.floor, known)
     if best.value <= floor + gap:
         return Outcome(best, floor, 0)
-    frontiers = [(r.chart, np.array([[*r.low, *r.high, floor]])) for r in regions]
-    if not regions or not all(np.isfinite(boxes).all() for _, boxes in frontiers):
+    sides = [[*region.low, *region.high, floor] for region in regions]
+    frontiers = [(region.chart, np.array([own])) for region, own in zip(regions, sides, strict=True)]
+    if not regions or not all(math.isfinite(sum(own)) for own in sides):
         return Outcome(best, floor, 0)  # the domain holds `best`, so this is no cover of it, and proves nothing
     closed, nodes = math.inf, 0
     rivals: list[tuple[Chart, Floats, Floats]] = []
@@ -71,6 +72,9 @@ def search(
         model, most = work.model(chart), min((budget - nodes) // len(boxes), _REPEATS)
         points, gains, bounded = narrow(model, boxes, best.value - gap, best.value + gap, most)
         bounds, nodes = boxes[:, -1], nodes + bounded
+        if len(regions) == 1 < nodes == bounded and bounds[0] >= best.value - gap:
+            # The usual case: the one box has shrunk about the best, and closed. It has no room for another optimum.
+            return Outcome(best, min(float(bounds[0]), best.value), nodes)
         best = _improve(work, chart, points, bounds, best, gap)
         done = bounds >= best.value - gap
         closed = min(closed, float(bounds.min(where=done, initial=math.inf)))

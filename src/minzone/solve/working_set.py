@@ -35,9 +35,9 @@ class Solution(NamedTuple):
 class WorkingSet:
     def __init__(self, clouds: Sequence[Cloud]) -> None:
         self.clouds, self.iterations = clouds, 0
-        self._pools = [Pool(cloud, len(clouds)) for cloud in clouds]
         self._models: dict[Chart, Model] = {}
         self._complete = all(cloud.count <= max(_WHOLE // len(clouds), _SPREAD) for cloud in clouds)
+        self._pools = [] if self._complete else [Pool(cloud, len(clouds)) for cloud in clouds]
         self.subsets = [
             Subset(cloud.local, cloud.local_weights, np.arange(cloud.count))
             if self._complete
@@ -66,9 +66,12 @@ class WorkingSet:
             x, self.iterations = local.x, self.iterations + local.iterations
             if not (local.feasible and local.value < ceiling):
                 return None
-            probes, slack = chart.probes(x), NOISE * model.magnitude(x) + self.clouds[0].space.rounding
-            sweeps = self._sweep_pools(probes)
-            if not self._complete:
+            probes = chart.probes(x)
+            if self._complete:
+                sweeps = [own.passes.sweep(q.measure, segments=1) for own, q in zip(self.clouds, probes, strict=True)]
+            else:
+                slack = NOISE * model.magnitude(x) + self.clouds[0].space.rounding
+                sweeps = self._sweep_pools(probes)
                 if self._add_violators(probes, sweeps, local.value, slack):
                     continue
                 sweeps = [p.confirm(q.measure, own) for p, q, own in zip(self._pools, probes, sweeps, strict=True)]
@@ -123,7 +126,7 @@ class WorkingSet:
         contacts, edges = set(), []
         for row in local.active:
             if owner := model.owner(row):
-                contacts.add((owner[0], int(self.subsets[owner[0]].rows[owner[1]])))
+                contacts.add((owner[0], self.subsets[owner[0]].rows.item(owner[1])))
             else:
                 edges.append(row - model.count)
         return sorted(contacts), edges

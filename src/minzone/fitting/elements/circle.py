@@ -23,7 +23,7 @@ from minzone.fitting.result import Fit, LocalFit, assemble
 from minzone.fitting.spread import require_count, require_spread
 from minzone.geometry.arrays import as_direction
 from minzone.geometry.elements import Circle
-from minzone.geometry.frames import axes_about
+from minzone.geometry.frames import AXES, axes_about
 from minzone.solve.cloud import Cloud
 from minzone.solve.measure import Kind
 
@@ -59,7 +59,7 @@ def fit_circle(
         raise InputError(f"true distances in space go with the criterion 'ls', not with {criterion!r}")
     effort = check_effort(prove, max_nodes)
     cloud = make_cloud(points, (2, 3), weights)
-    planar, axes = cloud.points.shape[1] == 2, np.eye(3)
+    planar, axes = cloud.points.shape[1] == 2, AXES
     require_count(cloud, "circle", 3)
     if direction is not None:
         if planar:
@@ -70,8 +70,8 @@ def fit_circle(
     require_spread(cloud, "circle", 2, axes[:2])
     family = Family("circle", 2, local_radius(radius, cloud))
     pose, found = fit_round(cloud, family, axes, criterion, effort)
-    along = 0.0 if planar else ((cloud.passes.centroid() - pose.centre) @ axes[2]) * axes[2]
-    pose = Pose(axes, pose.centre + along, pose.radius)
+    if not planar:
+        pose = Pose(axes, pose.centre + ((cloud.passes.centroid() - pose.centre) @ axes[2]) * axes[2], pose.radius)
     if not project and not planar:
         pose, found = _unprojected(cloud, family._replace(tilts=direction is None), pose, found)
     normal = None if planar else pose.axes[2]

@@ -35,6 +35,7 @@ class RoundDomain:
     def __init__(self, family: Family, criterion: str, offset_limit: OffsetLimit | None = None) -> None:
         self.family, self.offset_limit = family, offset_limit
         self._tilts = [TURN_X, TURN_Y] if family.tilts else []
+        self._charts: dict[tuple[bytes, bytes], ElementChart] = {}
         if criterion == "mz" and family.radius != 0:
             self.rule = Rule(outer=True, inner=True, level=family.radius)
         else:
@@ -128,9 +129,12 @@ class RoundDomain:
         return regions
 
     def _near(self, axes: Floats, origin: Floats) -> ElementChart:
-        count = self.family.coordinates
-        motion = Motion(axes, origin, [*self._tilts, *SHIFTS[:count]])
-        return ElementChart(motion, Kind.RADIAL, count, self.rule, self.family.cone, self.offset_limit)
+        """Without tilts, the proof mostly has the descent's own chart, and so its model too."""
+        key, count = (axes.tobytes(), origin.tobytes()), self.family.coordinates
+        if key not in self._charts:
+            motion = Motion(axes, origin, [*self._tilts, *SHIFTS[:count]])
+            self._charts[key] = ElementChart(motion, Kind.RADIAL, count, self.rule, self.family.cone, self.offset_limit)
+        return self._charts[key]
 
     def _far(self, axes: Floats, kind: Kind) -> ElementChart:
         """After the turns that face the centre comes its distance, or if bent, its curvature."""
