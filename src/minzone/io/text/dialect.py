@@ -4,7 +4,6 @@ import csv
 import math
 import re
 from functools import lru_cache
-from itertools import filterfalse
 from typing import NamedTuple
 
 SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": "spaces"}  # a tie goes to the first
@@ -65,9 +64,8 @@ class Dialect(NamedTuple):
 
     def words(self, cells: list[str]) -> list[str]:
         """The cells that are no numbers."""
-        if not self.paired:  # most are plain, and need not be converted
-            cells = list(filterfalse(_NUMBER[self.decimal].fullmatch, cells))
-        return [cell for cell in cells if _is_word(self, cell)]
+        is_plain = _NUMBER[self.decimal].fullmatch  # as most are, which then need not be converted
+        return [cell for cell in cells if (self.paired or not is_plain(cell)) and _is_word(self, cell)]
 
 
 @lru_cache(256)  # labels repeat
@@ -105,9 +103,10 @@ def sniff(lines: list[str], least: int, decimal: str | None, separator: str | No
 
 def _with_decimal(lines: list[str], separator: str, decimal: str | None) -> Dialect:
     if decimal is None:
-        cells = [cell for line in lines for cell in Dialect(separator).split(line) if "," in cell or "." in cell]
+        plain = Dialect(separator)
+        cells = [cell for line in lines for cell in plain.split(line) if "," in cell or "." in cell]
         commas = [cell for cell in cells if "," in cell]
-        more = commas and Dialect(separator, ",").count(commas) > Dialect(separator).count(cells)
+        more = commas and Dialect(separator, ",").count(commas) > plain.count(cells)
         decimal = "," if more else "."
     return Dialect(separator, decimal, separator == decimal and not any(re.search(r'\d,\d+"', line) for line in lines))
 

@@ -26,7 +26,7 @@ class Document:
             first += next(source, b"")
         cut = first.find(b"\n", LONGEST_LINE * 8) + 1 or len(first)
         start = tidied(first[:cut])
-        self.head = [as_text(line) for line in start.split(b"\n", HEAD)[:-1]]
+        self.head = _lines(start, HEAD)
         self._begun: Iterator[bytes] | None = chain([start], filter(None, [first[cut:]]), source)
 
     @classmethod
@@ -56,7 +56,7 @@ class Document:
 
     @cached_property
     def lines(self) -> list[str]:
-        return [as_text(line) for line in self.whole.split(b"\n")[:-1]]
+        return _lines(self.whole)
 
     @cached_property
     def content(self) -> list[str]:
@@ -85,6 +85,12 @@ class _Pipe:
             self.size += len(block)
             self.kept = [*self.kept, block] if self.size <= MOST_BYTES else []
             yield block
+
+
+def _lines(text: bytes, most: int = -1) -> list[str]:
+    if text.isascii():
+        return text.decode().split("\n", most)[:-1]
+    return [as_text(line) for line in text.split(b"\n", most)[:-1]]
 
 
 def _too_large(name: str) -> ReadError:

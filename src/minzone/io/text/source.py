@@ -35,7 +35,7 @@ _OTHER_FORMATS = {
     ),
     rb"\A\s*(<[?!A-Za-z]|\{\s*\"|\[\s*[\[{])": "is XML, HTML or JSON, not a table (QIF needs the extension .qif)",
     rb"\A(C?N?OFF\s+\d|# vtk |ISO-10303)": "is a mesh or a CAD model (OFF, VTK or STEP): export it as PLY or STL",
-    rb"(?m:^(vn?( +[-+.\deE]+){3,}\s+){3})|\A[ab](ISO|BCR)-|\ALASF|(?mi:^\s*FA?\(\w+\)\s*=\s*FEAT/)": (
+    rb"(?m)^((vn?( +[-+.\deE]+){3,}\s+){3}|\A[ab](ISO|BCR)-|\ALASF|(?i:\s*FA?\(\w+\)\s*=\s*FEAT/))": (
         "is an OBJ mesh, or an SDF, LAS or DMIS file: give it unpacked, by a name with its own extension"
     ),
     rb"\A(\s*\d+\s*\n){2}((\S+[ \t]+){2}\S+\s*\n){4}((\S+[ \t]+){3}\S+\s*\n){4}": (

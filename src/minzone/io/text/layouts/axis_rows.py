@@ -14,7 +14,7 @@ from minzone.io.text.layouts.gathering import RESULTS, Gathering
 from minzone.io.units import unit_named
 
 _LAYOUT = "a report with one coordinate to a line"
-_AXIS = re.compile(r"(?<![^\W_])(?:coord|pos)?([XYZ])(?:coord|pos)?(?![^\W_])", re.I)
+_AXIS = re.compile(r"(?=[CPXYZ])(?<![^\W_])(?:coord|pos)?([XYZ])(?:coord|pos)?(?![^\W_])", re.I)
 _FILLER = re.compile(
     r"(?<![^\W_])(pos(ition)?|coord(inate)?|koord(inate)?|axis|achse|value|wert|loc(ation)?)\b\.?", re.I
 )

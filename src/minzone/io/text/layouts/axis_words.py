@@ -9,16 +9,17 @@ from minzone.io.text.layouts.gathering import Gathering
 from minzone.io.units import unit_named
 
 _NUMBER = r"[-+]? ?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d+)?|nan|inf"
-_WORD = re.compile(rf'(?<![^\W\d])([xyz])[\s:=,;"]*({_NUMBER})(?![.\d])(?: ?([nuµμmc]m|in)\b)?', re.I)
+_WORD = re.compile(rf'([xyz])(?<![^\W\d].)[\s:=,;"]*({_NUMBER})(?![.\d])(?: ?([nuµμmc]m|in)\b)?', re.I)
 _AXIS = re.compile(r"(?<![^\W\d])[xyz][\s:=]*[-+.\d]", re.I)
 _MOVE = re.compile(r"\s*(N\d+\s*)?G\d", re.I)
 
 
 def read(document: Document, options: Options) -> Measurement | None:
     sample = [line[:400] for line in document.head[-20:] + document.head[:20] if comment(line) is None]
-    rows = [line for line in sample if _is_point(line)]
+    if len(rows := [line for line in sample if _is_point(line)]) < 2:
+        return None
     numeric = [line for line in sample if len(re.findall(r"\d[.,]\d", line)) > 1]
-    if options.columns is not None or len(rows) < 2 or 2 * len(rows) <= len(numeric) or any(map(_MOVE.match, rows)):
+    if options.columns is not None or 2 * len(rows) <= len(numeric) or any(map(_MOVE.match, rows)):
         return None  # G-code holds where a machine was sent, not what it measured
     found, others = Gathering(document, options), []
     for index, line in enumerate(document.lines):

@@ -12,8 +12,9 @@ Pair = tuple[float, float]
 
 _STEP = "(?:pitch|spacing|step|stepsize|increment|resolution|calibration|pixelsize|scale|interval)"
 _TITLE = re.compile(
-    r"height ?map|bed[ _](level|mesh|topography)|level+ing grid|probed z pos|value units|pixel ?size|xy calibration"
-    r"|\b[xy][ _-]?(pitch|spacing|step|increment)|\b(pitch|spacing)[ _]?[xy]?\s*[:=]",
+    r"(?=[a-z])"  # passes quickly over numbers
+    r"(height ?map|bed[ _](level|mesh|topography)|level+ing grid|probed z pos|value units|pixel ?size|xy calibration"
+    r"|\b[xy][ _-]?(pitch|spacing|step|increment)|\b(pitch|spacing)[ _]?[xy]?\s*[:=])",
     re.I,
 )
 _SETTING = re.compile(
