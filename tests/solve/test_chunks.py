@@ -10,7 +10,9 @@ import pytest
 
 import minzone as mz
 from minzone.reference import generate
-from minzone.solve.chunks import in_memory
+from minzone.solve.chunks import as_table, in_memory
+from minzone.solve.cloud import Cloud
+from minzone.solve.measure import Kind, Measure
 from minzone.solve.workers import workers_for
 from tests.support import oracles, parts, plans
 from tests.support.cluster import local_cluster
@@ -38,6 +40,37 @@ def test_every_fit(rng, shape, criterion, count):
     expected, fit = (oracles.fit(shape, given, criterion, **options) for given in (points, chunked))
     assert (fit.contacts, fit.proved, fit.warnings) == (expected.contacts, expected.proved, expected.warnings)
     assert fit.element.distances(points) == pytest.approx(expected.element.distances(points), abs=1e-12)
+
+
+@pytest.mark.parametrize("in_order", [False, True])
+@pytest.mark.parametrize(
+    ("shape", "criterion"), [("plane", "mz"), ("circle", "mc"), ("cylinder", "mz"), ("sphere", "ball")]
+)
+def test_a_usual_fit_reads_each_block_for_the_sample_and_for_one_pass(rng, shape, criterion, in_order):
+    points, reads = parts.posed(shape, rng, 200_000), []
+    points = points[points[:, 0].argsort()] if in_order else points
+
+    def counted(block, block_id=None):
+        reads.append(block_id[0])
+        return block
+
+    def fit_of(given):
+        return mz.enclosing_ball(given) if criterion == "ball" else oracles.fit(shape, given, criterion)
+
+    fit = fit_of(da.from_array(points, (25_000, -1)).map_blocks(counted, meta=points[:0]))
+    assert (fit.stats.sweeps, np.bincount(reads).tolist()) == (1, [2] * 8)
+    assert (fit.proved, fit.contacts) == (True, fit_of(points).contacts)
+    assert fit.form == pytest.approx(np.ptp(fit.element.distances(points)), abs=1e-12)
+
+
+def test_a_block_sends_back_all_its_points_outside_a_band_or_none(rng):
+    points = parts.surface("plane", rng, 60_000)
+    bump = np.arange(30_010, 30_590)
+    points[bump, 2] += 0.05
+    cloud = Cloud(as_table(da.from_array(points, ((30_000, 600, 29_400), 3)), None))
+    measure, edge = Measure(Kind.FLAT, np.array([[0.0, 0, 1, 0]])), 0.02 / cloud.space.scale
+    assert cloud.passes.outside(measure, edge, -edge, 600) is None
+    assert cloud.passes.outside(measure, edge, -edge, 6000).rows.tolist() == bump.tolist()
 
 
 @pytest.mark.parametrize("shape", ["cone", "torus"])

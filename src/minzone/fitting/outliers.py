@@ -18,7 +18,7 @@ from minzone.geometry.arrays import Floats, Indices, in_space
 from minzone.geometry.elements import Cone, Cylinder, Element, Line, Torus, frame_of
 from minzone.geometry.frames import axes_about
 from minzone.solve.chunks import Table, as_table, take, without_rows
-from minzone.solve.cloud import Cloud, spread
+from minzone.solve.cloud import SAMPLE, Cloud, spread
 from minzone.solve.measure import Kind, Measure
 from minzone.solve.space import Space
 from minzone.solve.tolerances import PROOF_GAP
@@ -63,7 +63,9 @@ def _first_and_others(contacts: Sequence[int], count: int) -> Indices:
 
 @functools.lru_cache(32)
 def _compared(count: int) -> list[int]:
-    rows: list[int] = spread(count, min(count, _COMPARED)).tolist()
+    """Rows of the fit's own sample, since any others would take another reading of a Dask array."""
+    sample = spread(count, min(count, SAMPLE))
+    rows: list[int] = sample[spread(len(sample), min(count, _COMPARED))].tolist()
     return rows
 
 
@@ -76,7 +78,7 @@ def _stray(points: Table) -> tuple[int, float] | None:
     """A point so far from the rest that it defeats the solver need not be among its contacts."""
     if len(points) < _FEWEST:
         return None
-    sample = take(points, spread(len(points), min(len(points), _COMPARED)))
+    sample = take(points, np.array(_compared(len(points))))
     middle = np.median(sample, axis=0)
     size = float(np.quantile(np.abs(sample - middle).max(axis=1), 0.9))
     sweep = Cloud(points, space=Space(middle, 1.0)).passes.sweep(Measure(Kind.RADIAL, np.eye(3, 4)), segments=1)

@@ -12,6 +12,9 @@ from minzone.solve.threads import threads_for
 
 THREAD_POINTS = 100_000  # fewer do not repay starting a thread
 
+# The rows outside a band and their points; the sum of all the offsets from the origin, and the largest one's length.
+Sifted = tuple[Indices, Floats, list[float], float]
+
 
 class Pass(NamedTuple):
     """A measure of the local coordinates (p - origin) / scale, with the weights taken over `heaviest`."""
@@ -42,6 +45,13 @@ def extreme_points(block: NDArray[Any], *arguments: Any) -> tuple[Floats, Indice
     """`extremes`, with the points themselves: fetching them later would take another pass."""
     sweep, total = extremes(block, *arguments)
     return sweep.values, sweep.rows, total, block[sweep.rows]
+
+
+def outside(
+    block: NDArray[Any], weights: Floats | None, job: Pass, high: float, low: float, most: int
+) -> Sifted | None:
+    """None if over `most` points lie outside the band."""
+    return job.over(block, weights).outside(high, low, most, job.threads(block))
 
 
 def gram(block: NDArray[Any], weights: Floats | None, job: Pass, bias: float) -> Floats:

@@ -41,7 +41,8 @@ class Chunks:
         self._known = np.vstack([self._known, points])[first]
 
     def __getitem__(self, rows: Indices) -> Floats:
-        if len(missing := np.setdiff1d(rows, self._rows)):
+        nearest = self._rows.take(np.searchsorted(self._rows, rows), mode="clip")
+        if len(missing := np.unique(rows[nearest != rows])):
 
             def within(span: slice) -> tuple[Indices] | None:
                 own = missing[(span.start <= missing) & (missing < span.stop)]

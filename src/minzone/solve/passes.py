@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from minzone.geometry.arrays import LARGEST, Floats, Indices
 from minzone.solve import block_passes
-from minzone.solve.block_passes import Pass
+from minzone.solve.block_passes import Pass, Sifted
 from minzone.solve.chunks import Chunks, Table, column_at
 from minzone.solve.measure import Kind, Measure, Sweep
 from minzone.solve.row_check import bad_row_error
@@ -17,6 +17,7 @@ from minzone.solve.space import Space
 
 _SEGMENT = 512  # a sweep reports the extremes of each run of this many points...
 _MOST_SEGMENTS = 16384  # ...and longer runs on huge data, to bound the memory
+_CROWDING = 16  # a block may send back this many times its share of the points outside a band, which often cluster
 
 T = TypeVar("T", bound=Table)
 
@@ -52,6 +53,16 @@ class Passes(ABC, Generic[T]):
         self._record(total)
         return sweep
 
+    def outside(self, measure: Measure, high: float, low: float, most: int) -> Outside | None:
+        """One pass for the points with values above `high` or below `low`; None if over `most` are."""
+        found = self._outside(Pass(*self._space, self._heaviest, measure, self._threaded), high, low, most)
+        if not found:
+            self.made += 1
+            return None
+        rows, points, total, reach = found
+        self._record(total)
+        return Outside(rows, points, reach)
+
     def gram(self, measure: Measure, bias: float = 0.0, *, weighted: bool = True) -> Floats:
         """One pass for the mean of f f', where f holds the weighted features of least squares (see passes.hpp)."""
         weights, heaviest = (self._weights, self._heaviest) if weighted else (None, 1.0)
@@ -86,22 +97,14 @@ class Passes(ABC, Generic[T]):
     ) -> tuple[Sweep, list[float]]: ...
 
     @abstractmethod
+    def _outside(self, job: Pass, high: float, low: float, most: int) -> Sifted | None: ...
+
+    @abstractmethod
     def _gram_sum(self, weights: Floats | None, job: Pass, bias: float) -> Floats: ...
 
 
 class ArrayPasses(Passes[NDArray[Any]]):
-    """Over points in memory, where a pass can also hand back the points or their values."""
-
-    def outside(self, measure: Measure, high: float, low: float, most: int) -> Outside | None:
-        """One pass for the points with values above `high` or below `low`; None if over `most` are."""
-        job = Pass(*self._space, self._heaviest, measure, True)
-        found = job.over(self._points, self._weights).outside(high, low, most, job.threads(self._points))
-        if not found:
-            self.made += 1
-            return None
-        rows, points, total, reach = found
-        self._record(total)
-        return Outside(rows, points, reach)
+    """Over points in memory, where a pass can also hand back their values."""
 
     def values(self, measure: Measure) -> Floats:
         """Each point's. For samples and other small parts only."""
@@ -113,6 +116,9 @@ class ArrayPasses(Passes[NDArray[Any]]):
         self, weights: Floats | None, radii: Floats | None, job: Pass, segments: int
     ) -> tuple[Sweep, list[float]]:
         return block_passes.extremes(self._points, weights, radii, job, segments)
+
+    def _outside(self, job: Pass, high: float, low: float, most: int) -> Sifted | None:
+        return block_passes.outside(self._points, self._weights, job, high, low, most)
 
     def _gram_sum(self, weights: Floats | None, job: Pass, bias: float) -> Floats:
         return block_passes.gram(self._points, weights, job, bias)
@@ -139,6 +145,21 @@ class ChunkPasses(Passes[Chunks]):
         rows = np.hstack([own + start for own, start in zip(block_rows, chunks.starts, strict=False)])
         chunks.remember(rows.ravel(), np.concatenate(points, axis=1).reshape(rows.size, -1))
         return Sweep(float(values[0].max()), float(values[1].min()), values, rows), np.sum(totals, axis=0).tolist()
+
+    def _outside(self, job: Pass, high: float, low: float, most: int) -> Sifted | None:
+        def arguments(span: slice) -> tuple[Any, ...]:
+            share = _CROWDING * most * (span.stop - span.start) // self._count
+            return column_at(self._weights, span), job, high, low, min(max(share, _SEGMENT), most)
+
+        chunks = self._points
+        found = chunks.map(block_passes.outside, arguments)
+        if not all(found) or sum(len(own[0]) for own in found) > most:
+            return None
+        block_rows, block_points, totals, reaches = zip(*found, strict=True)
+        rows = np.concatenate([own + start for own, start in zip(block_rows, chunks.starts, strict=False)])
+        points = np.concatenate(block_points)
+        chunks.remember(rows, points)
+        return rows, points, np.sum(totals, axis=0).tolist(), max(reaches)
 
     def _gram_sum(self, weights: Floats | None, job: Pass, bias: float) -> Floats:
         sums = self._points.map(block_passes.gram, lambda span: (column_at(weights, span), job, bias))

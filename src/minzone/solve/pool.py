@@ -69,7 +69,7 @@ class Pool:
         cloud = self.cloud
         if self._part is cloud or (self._left_out and self._left_out.stays_within(measure, own)):
             return own
-        if isinstance(cloud.passes, ArrayPasses) and (band := self._band(measure)):
+        if band := self._band(measure):
             outside = cloud.passes.outside(measure, *band, self._most)
             if outside is not None:
                 self._part = cloud.part(outside.rows, outside.points)
@@ -83,11 +83,11 @@ class Pool:
     def _band(self, measure: Measure) -> tuple[float, float] | None:
         """The optimum of a sample is off by about the depth of a few of its points: the band's limits lie deeper.
 
-        There is none where the points tie, as perfect ones do.
+        There is none where the points tie, as perfect ones do, nor with radii or beyond three dimensions.
         """
         cloud = self.cloud
         depth = min(_DEPTH * cloud.points.shape[1], self._most * SAMPLE // (4 * cloud.count))
-        if measure.kind == Kind.BENT or depth < 2:
+        if measure.kind == Kind.BENT or depth < 2 or cloud.radii is not None or cloud.points.shape[1] > 3:
             return None
         passes = cloud.sample.passes
         assert isinstance(passes, ArrayPasses)  # a sample is in memory

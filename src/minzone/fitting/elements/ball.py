@@ -15,6 +15,7 @@ from minzone.solve.block_passes import THREAD_POINTS
 from minzone.solve.chunks import as_table, in_memory
 from minzone.solve.cloud import SAMPLE, Cloud
 from minzone.solve.measure import Kind, Measure, Sweep
+from minzone.solve.pool import Pool
 from minzone.solve.threads import threads_for
 from minzone.solve.tolerances import EPS, NOISE
 
@@ -85,25 +86,33 @@ def _filled(kind: type[R], fields: dict[str, object]) -> R:
 
 def smallest_ball(cloud: Cloud, view: Floats | None) -> tuple[Ball, Sweep]:
     """The ball of the points as seen in the axes that are the rows of `view`, and the sweep that confirms it."""
-    pool = cloud.small_sample if SAMPLE < cloud.count < 64 * SAMPLE else cloud.sample
-    iterations = 0
+    held = cloud.small_sample if SAMPLE < cloud.count < 64 * SAMPLE else cloud.sample
+    pool, iterations = Pool(cloud), 0
     while True:
-        coordinates = pool.local.T if view is None else view @ pool.local.T
-        radii = None if pool.radii is None else pool.radii / cloud.space.scale
+        coordinates = held.local.T if view is None else view @ held.local.T
+        radii = None if held.radii is None else held.radii / cloud.space.scale
         ball = _solve(np.ascontiguousarray(coordinates), radii)
         iterations += ball.iterations
         matrix = (
             np.eye(len(coordinates), len(coordinates) + 1) if view is None else np.append(view, view[:, :1], axis=1)
         )
         matrix[:, -1] = -ball.centre
-        sweep = cloud.passes.sweep(Measure(Kind.RADIAL, matrix), segments=1 if pool is cloud else None)
-        slack = 4 * NOISE * ball.bound + cloud.space.rounding
-        worst = sweep.values[0].argmax()
-        if pool.rows is None or sweep.values[0, worst] <= ball.bound + slack or sweep.rows[0, worst] in pool.rows:
-            return Ball(ball.centre, ball.bound, pool.in_whole(ball.contacts), iterations), sweep
-        if pool is cloud.sample:  # the sweep's extremes lie further out than the rest of the sample
-            pool = pool.part(ball.contacts)
-        pool = pool.joined(cloud.part(sweep.rows[0]))
+        measure = Measure(Kind.RADIAL, matrix)
+        if held is cloud:
+            return ball._replace(contacts=held.in_whole(ball.contacts)), cloud.passes.sweep(measure, segments=1)
+        limit = ball.bound + 4 * NOISE * ball.bound + cloud.space.rounding
+        sweep = pool.sweep(measure)
+        if _is_held(sweep, limit, held) and _is_held(sweep := pool.confirm(measure, sweep), limit, held):
+            return Ball(ball.centre, ball.bound, held.in_whole(ball.contacts), iterations), sweep
+        if held is cloud.sample:  # the sweep's extremes lie further out than the rest of the sample
+            held = held.part(ball.contacts)
+        held = held.joined(cloud.part(sweep.rows[0]))
+
+
+def _is_held(sweep: Sweep, limit: float, held: Cloud) -> bool:
+    """A point for which the ball was solved can lie beyond it only by rounding."""
+    worst = sweep.values[0].argmax()
+    return held.rows is None or sweep.values[0, worst] <= limit or sweep.rows[0, worst] in held.rows
 
 
 def _solve(coordinates: Floats, radii: Floats | None) -> Ball:
