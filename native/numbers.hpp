@@ -129,7 +129,8 @@ FLATTENED inline std::int64_t plain_rows(Text& start, std::int64_t most, const F
 }
 
 // Any line, up to its feed at `end`. `label` receives that cell's ends, given that the line starts at `offset`.
-FLATTENED inline Line row(Text p, Text end, std::int64_t offset, const Format format, double* out, std::int64_t* label) {
+FLATTENED inline Line row(Text p, Text end, std::int64_t offset, const Format format, double* out,
+                          std::int64_t* label) {
     const Text start = p;
     const char separator = format.separator;
     const auto blank = [&](char c) { return c == ' ' || (c == '\t' && separator != '\t'); };

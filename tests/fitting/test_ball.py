@@ -1,3 +1,6 @@
+import dataclasses
+import pickle
+
 import numpy as np
 import pytest
 from scipy.optimize import nnls
@@ -92,3 +95,12 @@ def test_one_point_apart_that_the_sample_misses(size, radii, dimension):
 def test_points_too_close_to_compute_with():
     with pytest.raises(mz.InputError, match="differ too little"):
         mz.enclosing_ball(np.eye(3) * 1e-170)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_the_quick_result_is_the_one_that_the_constructors_make(rng, dimension):
+    fit = mz.enclosing_ball(rng.normal(size=(100, dimension)))
+    for record in (fit, fit.element, fit.stats):
+        assert list(vars(record)) == list(vars(dataclasses.replace(record)))
+        assert pickle.loads(pickle.dumps(record)) == record == dataclasses.replace(record)
+    assert (fit.element.center.shape, fit.element.center.flags.writeable) == ((dimension,), False)

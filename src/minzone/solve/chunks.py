@@ -66,7 +66,7 @@ def as_table(points: Any, dimensions: tuple[int, ...] | None, name: str = "point
     """Like `as_points`, but a Dask array stays where it is."""
     if isinstance(points, Chunks):
         return points
-    if not _is_dask(points):
+    if type(points) is np.ndarray or not _is_dask(points):
         return as_points(points, dimensions, name)
     if np.isnan(points.shape).any():
         points = points[...].compute_chunk_sizes()

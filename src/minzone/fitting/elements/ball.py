@@ -80,7 +80,7 @@ def _in_one_call(points: Floats) -> Fit[Circle | Sphere] | None:
 def _filled(kind: type[R], fields: dict[str, object]) -> R:
     """A record of finished fields. The frozen classes' own constructors take longer than a small ball does."""
     record = object.__new__(kind)
-    record.__dict__.update(fields)
+    object.__setattr__(record, "__dict__", fields)
     return record
 
 
