@@ -60,7 +60,17 @@ def test_several_solids_and_a_free_form_face_to_a_micrometre(rng):
 def test_a_model_is_read_once_for_each_content(monkeypatch):
     first = solids.bracket()
     monkeypatch.setattr(step, "_converted", None)
+    monkeypatch.setattr(step, "_latest", {})
     assert solids.read(solids.bracket_step(), "renamed.stp") == first
+
+
+def test_the_latest_model_is_kept_until_its_file_changes(tmp_path):
+    (path := tmp_path / "part.stp").write_bytes(solids.bracket_step())
+    first = mz.read_model(path)
+    assert mz.read_model(path) is first
+    path.write_bytes(re.sub(rb"#\d+ = CYLINDRICAL_SURFACE.*\n", b"", solids.bracket_step(), count=1))
+    with pytest.raises(mz.ReadError, match="refers to the entity"):
+        mz.read_model(path)
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ class Nearest:
         marks[self._borders, 3] = 1
         links = np.column_stack([model.triangle_faces, triangles, across])
         self._table = table = np.array([_row(face) for face in model.faces])
-        piece = _piece(vertices[triangles], float(self.areas.sum()), pieces)
+        piece = _piece(vertices.take(triangles.T, axis=0), float(self.areas.sum()), pieces)
         self._native = _surface(vertices, marks, links, table, model._tangents, model.chord, piece)
 
     @classmethod
@@ -164,8 +164,8 @@ def _row(face: Face) -> list[float]:
 
 
 def _piece(corners: Floats, area: float, count: int) -> float:
-    """The length at which the triangles make about so many pieces."""
-    extents = np.ptp(corners, axis=1).max(axis=1)
+    """The length at which the triangles make about so many pieces. `corners` has the shape (3, triangles, 3)."""
+    extents = np.maximum.reduce(list(np.ptp(corners, axis=0).T))
     return float(max(2 * extents.sum() / count, 2 * math.sqrt(area / count), extents.max() / 500, 1e-300))
 
 

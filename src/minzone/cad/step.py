@@ -15,10 +15,18 @@ from minzone.errors import ReadError
 REFUSED = 3  # the exit status with which that process leaves a message in place of the model
 _MOST_SECONDS = 900
 _COMMENT_OR_TEXT = re.compile(rb"/\*.*?\*/|'[^']*'", re.DOTALL)
+_latest: dict[Path, Model] = {}  # a command asks for its model several times, and its search tree may take a second
 
 
 def read(path: Path, content: bytes) -> Model:
     place = store.place_of(content)
+    if not (model := _latest.get(place)):
+        _latest.clear()
+        model = _latest[place] = _stored_or_converted(path, content, place)
+    return model
+
+
+def _stored_or_converted(path: Path, content: bytes, place: Path) -> Model:
     if model := store.fetch(place):
         return model
     _require_whole(path, content)

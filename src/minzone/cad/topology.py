@@ -13,7 +13,7 @@ SHARP = math.radians(25)  # triangles that meet at more lie on different faces
 
 def area_normals(vertices: Floats, triangles: Indices) -> Floats:
     """Each is twice its triangle's area long."""
-    a, b, c = (vertices[triangles[:, k]] for k in range(3))
+    a, b, c = vertices.take(triangles.T, axis=0)
     return np.cross(b - a, c - a)
 
 
@@ -133,10 +133,12 @@ def patches(vertices: Floats, triangles: Indices) -> Indices:
 
 def pseudonormals(vertices: Floats, triangles: Indices) -> Floats:
     """At each vertex, the normals of its triangles, weighted by their angles there."""
-    normals, found = units(area_normals(vertices, triangles)), np.zeros_like(vertices)
+    corners, found = vertices.take(triangles.T, axis=0), np.zeros_like(vertices)
+    edges = [corners[(k + 1) % 3] - corners[k] for k in range(3)]
+    doubled = np.cross(edges[0], edges[1])
+    normals, sines = units(doubled), np.linalg.norm(doubled, axis=1)  # like the cosines, times two edges' lengths
     for k in range(3):
-        one, other = (vertices[triangles[:, (k + step) % 3]] - vertices[triangles[:, k]] for step in (1, 2))
-        angles = np.arctan2(np.linalg.norm(np.cross(one, other), axis=1), (one * other).sum(axis=1))
+        angles = np.arctan2(sines, -np.einsum("ij,ij->i", edges[k], edges[k - 1]))
         for axis in range(3):
             found[:, axis] += np.bincount(triangles[:, k], angles * normals[:, axis], len(vertices))
     return found

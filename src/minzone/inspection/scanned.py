@@ -14,7 +14,7 @@ from minzone.cad.model import size_of
 from minzone.errors import InputError, ReadError
 from minzone.fitting.bodies.body import Placement
 from minzone.fitting.cautions import Concern, concerning
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection.ledger import Ledger
 from minzone.inspection.plan.from_model import Modelled
 from minzone.inspection.plan.keys import ANGLES, Feature, Plan
@@ -86,7 +86,7 @@ def load_scan(
         if concerning(Concern.AMBIGUOUS, pose.warnings):
             findings.missing[name] = "the scan fits the model in several poses: scan what tells them apart"
         if name not in findings.missing:
-            rows = [np.unique(np.concatenate([piece.rows for piece in walls])) for walls in members]
+            rows = [_rows_of(walls) for walls in members]
             points[name] = [ledger.take_rows(own, each).astype(float) for own, each in zip(names, rows, strict=True)]
     ledger.leave_out(found.left_out)
     ledger.read = replace(ledger.read, notes=(*ledger.read.notes, f"{found.covered:.0%} of the model was scanned"))
@@ -103,6 +103,11 @@ def _pieces(cutter: Cutter, plan: Plan, modelled: Modelled) -> dict[tuple[tuple[
     )
     with ThreadPoolExecutor(min(available(), _MOST_THREADS)) as threads:
         return dict(zip(wanted, threads.map(lambda key: cutter.piece(*map(list, key)), wanted), strict=True))
+
+
+def _rows_of(walls: list[Piece]) -> Indices:
+    """In their order, and each once."""
+    return walls[0].rows if len(walls) == 1 else np.unique(np.concatenate([piece.rows for piece in walls]))
 
 
 def _at_targets(feature: Feature, name: str, cutter: Cutter, findings: Findings) -> dict[str, list[Floats]]:

@@ -19,6 +19,8 @@ _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
 def printable(text: str) -> str:
     """Users' text on one line, without what steers a terminal, reorders text or is illegal in XML."""
+    if text.isprintable():
+        return text
     return "".join(" " if letter in "\t\n\u2028\u2029" else letter for letter in text if not _is_control(letter))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minzone.cad.nearest import Nearest
+from minzone.cad.nearest import Hits, Nearest
 from minzone.geometry.arrays import Floats, Indices, length
 from minzone.scan.compare import Comparison
 from minzone.scan.survey import local_planes
@@ -64,18 +64,19 @@ class Cutter:
         offs, bulges = sides.max(axis=0), self._furthest[1].copy()
         np.maximum.at(bulges, owners, deviations)
 
-        facing = None if normals is None else normals[rows]
-        own = nearest.hits(points[rows], pose, reach, facing, slopes=True, least=_FACING, among=is_own)
+        # A point that is nearer to another face is that face's, unless it is further from it than that face is off.
+        is_strayed = ~is_own[owners] & (np.abs(deviations) > offs[owners] + noise)
+        around, own = rows, self._hits(rows, is_own, is_own[owners] | is_strayed)
         is_near = own.triangles >= 0
-        rows, owners, deviations = rows[is_near], owners[is_near], deviations[is_near]
+        rows, owners, deviations, is_strayed = rows[is_near], owners[is_near], deviations[is_near], is_strayed[is_near]
         heights, slopes, faces = own.deviations[is_near], own.slopes[is_near], nearest.faces(own)[is_near]
         feet = pose.drawn(points[rows]) - heights[:, None] * slopes
         is_clear = self._are_clear(feet, slopes, margin + _SLANT * sides, ~is_own)
-        # A point that is nearer to another face is that face's, unless it is further from it than that face is off.
-        is_disputed = is_clear & ~is_own[owners] & (np.abs(deviations) > offs[owners] + noise)
-        is_taken = is_disputed & ((np.abs(heights) <= offs[faces] + noise) | (facing is not None))
+        is_disputed = is_clear & is_strayed
+        is_taken = is_disputed & ((np.abs(heights) <= offs[faces] + noise) | (normals is not None))
         if len(asked := np.flatnonzero(is_disputed & ~is_taken)):
-            looks = local_planes(points[rows[asked]].astype(float), points[rows].astype(float))[0] @ pose.rotation
+            around = around[self._hits(around, is_own, np.ones(len(around), bool)).triangles >= 0]
+            looks = local_planes(points[rows[asked]].astype(float), points[around].astype(float))[0] @ pose.rotation
             theirs = nearest.hits(points[rows[asked]], pose, reach, slopes=True).slopes
             cosines = [np.abs((looks * each).sum(axis=1)) for each in (slopes[asked], theirs)]
             is_taken[asked] = cosines[0] > np.maximum(cosines[1] + 0.2, 0.8)
@@ -89,12 +90,28 @@ class Cutter:
         )
         # Points that lie on another face, such as a counterbore under this one, are in no doubt.
         is_open = is_clear & (is_own[owners] | (np.abs(deviations) > np.abs(heights) / 2))
-        is_mixed = facing is None and self._is_mixed(
+        is_mixed = normals is None and self._is_mixed(
             feet[is_open], heights[is_open], slopes[is_open], bulges if covered < _WHOLE else np.zeros_like(bulges)
         )
         rounded = self._rounded(feet[is_kept], heights[is_kept], margin, ~is_own)
         kept = int(is_kept.sum()) / max(int((is_own[owners] & is_in).sum()), 1)
         return Piece(rows[is_kept], float(covered), kept, int(is_own[self._strange].sum()), is_mixed, rounded)
+
+    def _hits(self, rows: Indices, is_own: np.ndarray, is_sought: np.ndarray) -> Hits:
+        """On a piece's own faces. A point that is not sought lies on another face, as most in the piece's box do.
+
+        It matters only if it is less than twice as far from these, and so short a search costs next to nothing.
+        """
+        points, normals, nearest, pose, reach, *_ = self._placed
+        short = 2 * np.abs(self._found.deviations[rows[~is_sought]]).max(initial=0) + 4 * nearest.model.chord
+        found = Hits(np.empty(len(rows)), np.empty(len(rows), np.int32), np.empty((len(rows), 3)))
+        for chosen, far in ((np.flatnonzero(is_sought), reach), (np.flatnonzero(~is_sought), min(short, reach))):
+            own = rows[chosen]
+            facing = None if normals is None else normals[own]
+            hits = nearest.hits(points.take(own, axis=0), pose, far, facing, slopes=True, least=_FACING, among=is_own)
+            for whole, part in zip(found, hits, strict=True):
+                whole[chosen] = part
+        return found
 
     def _is_mixed(self, feet: Floats, heights: Floats, slopes: Floats, bulges: Floats) -> bool:
         """A point that has crossed the middle of its wall passes for one of the far side.
@@ -152,12 +169,14 @@ class Cutter:
         return float(heights.max() if diameter else np.median(heights))
 
     def _within(self, low: Floats, high: Floats) -> Indices:
-        origin, drawn = self._placed.nearest.model.vertices[0], self._drawn
-        first, *others = np.argsort(high - low)
+        nearest, drawn = self._placed.nearest, self._drawn
+        origin, (bottom, top) = nearest.model.vertices[0], nearest.bounds
+        first, *others = np.argsort((high - low) / np.maximum(top - bottom, nearest.size / 1000))  # the most selective
         low, high = (low - origin).astype(np.float32), (high - origin).astype(np.float32)
         found = np.flatnonzero((drawn[first] >= low[first]) & (drawn[first] <= high[first]))
         for axis in others:
-            found = found[(drawn[axis, found] >= low[axis]) & (drawn[axis, found] <= high[axis])]
+            along = drawn[axis].take(found)
+            found = found.compress((along >= low[axis]) & (along <= high[axis]))
         return self._rows.take(found)
 
 
@@ -175,7 +194,9 @@ def _how_far_off(owners: Indices, deviations: Floats, count: int, least: float) 
     """For each face: how far it lies in the material, and how far out of it."""
     step = len(owners) // 200_000 + 1
     owners, deviations, found = owners[::step], deviations[::step], np.full((2, count), least)
-    counts, ordered = np.bincount(owners, minlength=count), deviations[np.lexsort((deviations, owners))]
+    order = deviations.argsort()
+    order = order[owners[order].astype(np.min_scalar_type(count)).argsort(kind="stable")]  # quicker than lexsort
+    counts, ordered = np.bincount(owners, minlength=count), deviations[order]
     ends, skipped = np.cumsum(counts)[counts > 0], ((1 - _MOST_OFF) * counts[counts > 0]).astype(int)
     found[:, counts > 0] = -ordered[ends - counts[counts > 0] + skipped], ordered[ends - 1 - skipped]
     return found

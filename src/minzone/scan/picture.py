@@ -68,7 +68,9 @@ def thinned(deviations: Floats, owners: Indices, most: int) -> Indices:
     count = int(owners.max()) + 1
     least = _greatest_of_groups(used, count, lambda rows: (owners[rows], -deviations[rows]))
     greatest = _greatest_of_groups(used, count, lambda rows: (owners[rows], deviations[rows]))
-    return np.unique(np.concatenate([used[spread(len(used), most)], least, greatest]))
+    is_kept = np.zeros(len(owners), bool)
+    is_kept[np.concatenate([used[spread(len(used), most)], least, greatest])] = True
+    return np.flatnonzero(is_kept)
 
 
 def _worst_of_each_cell(found: Comparison) -> Indices:

@@ -5,7 +5,7 @@ import numpy as np
 from minzone.geometry.arrays import Floats, unit
 from minzone.inspection.results import Spots
 from minzone.report.plots import style
-from minzone.report.plots.flattening import axes_across
+from minzone.report.plots.flattening import axes_across, axes_along
 from minzone.report.plots.sheet import GREY, INK, RED, Axis, ColourBar, Dots, Line, Marker, Pen, Sheet, Text
 from minzone.report.plots.style import TOLERANCE, Context
 from minzone.report.plots.views import axis_name
@@ -53,7 +53,9 @@ def _map(spots: Spots, normal: Floats | None, context: Context) -> Sheet:
         right = unit(np.cross([0, 0, 1], _OBLIQUE))
         axes = np.array([right, np.cross(_OBLIQUE, right)])
     else:
-        axes = np.array([_forwards(axis) for axis in axes_across(_forwards(normal)).T])
+        normal = _forwards(normal)
+        flat = axes_across(normal) if spots.are_drawn else axes_along(spots.places, normal)
+        axes = np.array([_forwards(axis) for axis in flat.T])
     places = spots.places @ axes.T
     whole = places if spots.rest is None else np.vstack([places, spots.rest @ axes.T])
     if not spots.are_drawn:

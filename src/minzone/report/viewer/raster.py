@@ -20,9 +20,12 @@ class Raster(NamedTuple):
 def rasterised(vertices: Floats, triangles: Indices, width: int, height: int) -> Raster:
     """`vertices` are (column, row, depth) within the picture. Pixels have their centres at whole numbers."""
     shown, depths = np.full(height * width, -1), np.full(height * width, -np.inf)
-    rows = vertices[triangles, 1]
-    for owners, row in _runs(rows.min(axis=1), rows.max(axis=1)):
-        left, right = _crossings(vertices[triangles[owners]], row)
+    x, y = np.ceil(vertices[:, :2].T).take(triangles.T, axis=1)
+    drawn = np.flatnonzero((np.ptp(x, axis=0) > 0) & (np.ptp(y, axis=0) > 0))  # the others lie between pixels
+    downwards = vertices[:, 1].take(triangles[drawn]).argsort(axis=1)
+    corners = vertices.take(np.take_along_axis(triangles[drawn], downwards, axis=1).T, axis=0)
+    for runs, row in _runs(corners[0, :, 1], corners[2, :, 1]):
+        owners, (left, right) = drawn[runs], _crossings(corners.take(runs, axis=1), row)
         slopes = (right[:, 2] - left[:, 2]) / np.maximum(right[:, 0] - left[:, 0], 1e-12)
         for spans, column in _runs(left[:, 0], right[:, 0]):
             pixels, own = row[spans] * width + column, left[spans, 2] + slopes[spans] * (column - left[spans, 0])
@@ -44,8 +47,8 @@ def _runs(starts: Floats, ends: Floats) -> Iterator[tuple[Indices, Indices]]:
 
 
 def _crossings(corners: Floats, rows: Indices) -> tuple[Floats, Floats]:
-    """Where each triangle's row enters it, and leaves it."""
-    top, middle, bottom = np.take_along_axis(corners, corners[:, :, 1:2].argsort(axis=1), axis=1).transpose(1, 0, 2)
+    """Where each triangle's row enters it, and leaves it. `corners` are the top, middle and bottom ones."""
+    top, middle, bottom = corners
 
     def crossing(start: Floats, end: Floats) -> Floats:
         share = (rows - start[:, 1]) / (end[:, 1] - start[:, 1])

@@ -1,6 +1,7 @@
 """Still views of a model. Each place has the colour of the nearest point that was scanned on its face."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,14 @@ from scipy.ndimage import distance_transform_cdt
 from scipy.spatial import KDTree
 
 from minzone.cad.model import Model
+from minzone.cad.topology import area_normals, units
 from minzone.geometry.arrays import Floats, Indices
 from minzone.report.viewer.colours import BLACK, Scale, rgb
 from minzone.report.viewer.raster import Raster, rasterised
 from minzone.report.viewer.scene import patch_radius
 from minzone.report.viewer.sides import HEIGHT, WIDTH, Camera, Label
 from minzone.scan.picture import Picture, Spots, joined
+from minzone.solve.threads import available
 
 _LIGHT = np.array([-0.3, -0.4, 0.866])  # from the upper left
 _JUMP = 12  # pixels of depth between neighbours make an outline
@@ -30,14 +33,13 @@ class View(NamedTuple):
     axes: list[Label]  # where a unit step along each of the model's axes leads
 
 
-def views(picture: Picture, model: Model, scale: Scale, sides: Iterable[str], ranking: Sequence[int]) -> Iterator[View]:
+def views(picture: Picture, model: Model, scale: Scale, sides: Iterable[str], ranking: Sequence[int]) -> list[View]:
     """`ranking` lists the faces that are to be numbered, by their places in the model's list."""
     sunk, gap = picture.sunk, patch_radius(picture.spots, model)
     spots = joined([picture.spots, picture.peaks.where(np.abs(picture.peaks.deviations) > scale.limit)])
-    corners = model.vertices[model.triangles]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
-    for side in sides:
+    normals = units(area_normals(model.vertices, model.triangles))
+
+    def view(side: str) -> View:
         camera = Camera.facing(model.vertices, side)
         raster = rasterised(camera.pixels(model.vertices), model.triangles, WIDTH, HEIGHT)
         owners = np.append(model.triangle_faces, -1)[raster.triangles]
@@ -54,7 +56,10 @@ def views(picture: Picture, model: Model, scale: Scale, sides: Iterable[str], ra
         _draw(image, raster, camera.pixels(picture.beyond), black)
         _draw(image, raster, camera.pixels(sunk.places[sunk.normals @ camera.axes[2] > 0]), black)
         labels = [Label(str(model.faces[owner].number), *place) for owner, place in _rooms(owners, is_edge, ranking)]
-        yield View(side, image, labels, camera.axis_labels)
+        return View(side, image, labels, camera.axis_labels)
+
+    with ThreadPoolExecutor(available()) as threads:
+        return list(threads.map(view, sides))
 
 
 def _shaded(colours: Image, raster: Raster, is_edge: np.ndarray, normals: Floats) -> Image:
