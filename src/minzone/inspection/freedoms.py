@@ -19,7 +19,8 @@ from minzone.inspection.nominal import Nominal
 # Typed nominals are square, parallel or coaxial only to some digits: in radians, or of the part's size.
 TYPED = 2e-4
 
-_SHIFTS = np.eye(6)[3:]
+_TURNS, _SHIFTS = np.eye(6)[:3], np.eye(6)[3:]
+_STILL = np.eye(3)
 
 
 class Named(NamedTuple):
@@ -71,7 +72,7 @@ class OpenFreedoms(NamedTuple):
 
     def moves(self, point: Floats, across: Floats) -> Floats:
         """Rows that take a twist to how far it moves the point in these directions."""
-        return np.hstack([np.cross((point - self.centre) / self.size, across), across])
+        return np.concatenate([across @ _crossing((point - self.centre) / self.size).T, across], axis=1)
 
     def keeping(self, rows: Floats, tolerance: float = TYPED) -> "OpenFreedoms":
         """Those that each of these rows takes to nothing."""
@@ -82,7 +83,7 @@ class OpenFreedoms(NamedTuple):
         rows = [np.zeros((0, 6))]
         for nominal in nominals:
             rows += [self.moves(nominal.near(self.centre).position, nominal.across), _swings(nominal.direction)]
-        return self.keeping(np.vstack(rows))
+        return self.keeping(np.concatenate(rows))
 
     def leaving_orientation(self, nominals: Sequence[Nominal]) -> "OpenFreedoms":
         """Those that leave these unchanged but for a shift of them all."""
@@ -100,11 +101,11 @@ class OpenFreedoms(NamedTuple):
     def moved(self, placement: Placement, twist: Floats) -> Placement:
         """After the screw motion that begins as this twist, which stays among the open ones however far it goes."""
         turn, shift = twist[:3] / self.size, twist[3:]
-        angle, spin = length(turn), np.cross(np.eye(3), turn)
-        sine, versine = np.sinc(angle / math.pi), np.sinc(angle / (2 * math.pi)) ** 2 / 2
+        angle, spin = length(turn), _crossing(turn)
+        sine, versine = (math.sin(angle) / angle, 2 * (math.sin(angle / 2) / angle) ** 2) if angle else (1.0, 0.5)
         rest = (1 - sine) / angle**2 if angle > 1e-4 else 1 / 6
-        rotation = np.eye(3) + sine * spin + versine * spin @ spin
-        offset = (np.eye(3) + versine * spin + rest * spin @ spin) @ shift + self.centre - rotation @ self.centre
+        rotation = _STILL + sine * spin + versine * spin @ spin
+        offset = (_STILL + versine * spin + rest * spin @ spin) @ shift + self.centre - rotation @ self.centre
         return Placement(placement.rotation @ rotation, placement.measured(offset))
 
     def named(self, near: Sequence[Floats] = ()) -> Named:
@@ -113,20 +114,22 @@ class OpenFreedoms(NamedTuple):
         What datums leave open is one of ISO 5459's classes, and all of it has names. With datum shift, some may not.
         """
         closed = _null_space(self.twists, TYPED)
-        shifts = span(self.keeping(np.eye(6)[:3]).twists[:, 3:])
+        shifts = span(self.keeping(_TURNS).twists[:, 3:])
         axes, turns = _axes_along([self.turns, shifts]), self.turns
         found = []
         for point in [*near, self.centre]:
             # Turns about an origin p are the twists (w, (p - centre) x w / size): linear in p.
-            about = np.hstack([turns, np.cross((point - self.centre) / self.size, turns)])
-            slopes = np.vstack([np.zeros((0, 3)), *(closed[:, 3:] @ np.cross(np.eye(3), turn).T for turn in turns)])
+            about = np.hstack([turns, turns @ _crossing((point - self.centre) / self.size).T])
+            slopes = np.vstack([np.zeros((0, 3)), *(closed[:, 3:] @ _crossing(turn).T for turn in turns)])
             step = np.linalg.lstsq(slopes, -(about @ closed.T).ravel(), rcond=TYPED)[0] if slopes.any() else np.zeros(3)
             for origin in (point + self.size * step, point):
                 twists = [
                     *np.hstack([0 * axes, axes]),
-                    *np.hstack([axes, np.cross((origin - self.centre) / self.size, axes)]),
+                    *np.hstack([axes, axes @ _crossing((origin - self.centre) / self.size).T]),
                 ]
                 names = [name for name, own in zip(FREEDOMS, twists, strict=True) if length(closed @ own) < 5 * TYPED]
+                if len(names) >= self.degrees:
+                    return Named(origin, axes, names)
                 found.append(Named(origin, axes, names))
         return max(found, key=lambda named: len(named.names))
 
@@ -148,7 +151,13 @@ def _null_space(rows: Floats, tolerance: float) -> Floats:
 
 def _swings(direction: Floats) -> Floats:
     """Rows that take a twist to how it changes a direction."""
-    return np.hstack([np.cross(direction, np.eye(3)), np.zeros((3, 3))])
+    return _crossing(direction).T @ _TURNS
+
+
+def _crossing(vector: Floats) -> Floats:
+    """The matrix that takes any other vector to its cross product: `vector` x other."""
+    x, y, z = vector.tolist()
+    return np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
 
 
 def _axes_along(spaces: list[Floats]) -> Floats:

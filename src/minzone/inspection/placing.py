@@ -11,6 +11,8 @@ from minzone.inspection.freedoms import TYPED, OpenFreedoms
 from minzone.inspection.nominal import Nominal
 from minzone.solve.tolerances import ROUNDING
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])  # the coordinates of a cross product, quicker than NumPy's
+
 
 class Mark(NamedTuple):
     """A measured point that should lie in a nominal, or a measured unit vector that should lie along it."""
@@ -47,7 +49,7 @@ class Marks(NamedTuple):
 
     def drawn(self, placement: Placement) -> Floats:
         """In the drawing's coordinates."""
-        return (self.measured - np.outer(self.is_point, placement.translation)) @ placement.rotation
+        return (self.measured - self.is_point[:, None] * placement.translation) @ placement.rotation
 
     def misses(self, placement: Placement, size: float) -> Floats:
         """Weighted lengths. A direction misses by as much as it would over the `size` of the part."""
@@ -59,9 +61,8 @@ class Marks(NamedTuple):
         """How much each of the open twists would take off each miss."""
         drawn, is_point = self.drawn(placement), self.is_point[:, None]
         levers = np.where(is_point, (drawn - free.centre) / free.size, drawn)
-        return (
-            self.weights[:, None] * np.hstack([np.cross(levers, self.across), is_point * self.across]) @ free.twists.T
-        )
+        moments = levers[:, _NEXT] * self.across[:, _LAST] - levers[:, _LAST] * self.across[:, _NEXT]
+        return self.weights[:, None] * np.concatenate([moments, is_point * self.across], axis=1) @ free.twists.T
 
 
 def adjusted(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -14,8 +15,10 @@ from minzone.fitting.elements.round.least_squares import Squares, refine
 from minzone.fitting.elements.round.pose import Family, Pose
 from minzone.fitting.elements.round.rivals import widest_gap
 from minzone.fitting.elements.round.strays import fit_without_strays, size_misfit, sound_points
+from minzone.fitting.pins import Pin
 from minzone.fitting.spread import principal_axes, require_count, require_spread
 from minzone.geometry.arrays import Floats, in_space
+from minzone.geometry.elements import Cylinder
 from minzone.geometry.frames import angle_between, axes_about
 from minzone.solve.cloud import Cloud
 from minzone.solve.measure import Kind, Measure
@@ -149,6 +152,29 @@ class HoleAxes:
         ]
         nearest = min(self._misfit(points, fit) for fit in fits)
         return sorted(fits, key=lambda fit: self._misfit(points, fit) > nearest + OTHER_SIZE)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FittedPin(Pin):
+    """A pin whose hole has been fitted already, and has no strays. Its `near` is that fit's axis."""
+
+    hole: Cylinder
+
+    def runs_along(self, direction: Floats) -> bool:
+        return angle_between(self.hole.direction, direction) < SAME_AXIS
+
+
+class FittedAxis:
+    """The axis of such a hole. Only a result that rests on it has it fitted again, as that of any other pin."""
+
+    def __init__(self, cloud: Cloud, guess: Guess, radius: float, hole: Cylinder) -> None:
+        self._cloud, self._guess, self._radius = cloud, guess, radius
+        axis = hole.direction * math.copysign(1.0, hole.direction @ guess.direction)
+        heights = np.asarray(cloud.points) @ axis - hole.point @ axis
+        self.holes = [Hole(hole.point + np.outer([heights.min(), heights.max()], axis), axis, hole.radius)]
+
+    def of_all_points(self, choice: int) -> Hole:
+        return HoleAxes(self._cloud, [self._guess], self._radius).of_all_points(choice)
 
 
 def spherical_seat(cloud: Cloud, radius: float) -> Hole:

@@ -10,6 +10,8 @@ from minzone.fitting.bodies.freedoms import Freedoms
 from minzone.fitting.bodies.hole_axes import (
     OTHER_SIZE,
     SAME_AXIS,
+    FittedAxis,
+    FittedPin,
     Guess,
     Hole,
     HoleAxes,
@@ -33,7 +35,7 @@ class Holes:
 
     def __init__(self, pins: Sequence[CheckedPin], free: Freedoms, frame_axes: Floats, trust_frame: bool) -> None:
         self._pins, self._frame_axes, self._trust_frame = pins, frame_axes, trust_frame
-        self._axes: list[HoleAxes | _GivenAxis] = []
+        self._axes: list[HoleAxes | FittedAxis | _GivenAxis] = []
         unknown = any(free.swing(pin.direction) and pin.near is None for pin in pins)
         turned = self._pattern_rotation() if unknown else None
         for pin in pins:
@@ -50,6 +52,8 @@ class Holes:
                 self._axes.append(_GivenAxis([Hole(ends, Z, 0.0)]))
             elif isinstance(pin.given, Ball):
                 self._axes.append(_GivenAxis([spherical_seat(pin.cloud, pin.radius)]))
+            elif isinstance(pin.given, FittedPin) and pin.given.runs_along(guesses[0].direction):
+                self._axes.append(FittedAxis(pin.cloud, guesses[0], pin.radius, pin.given.hole))
             else:
                 self._axes.append(HoleAxes(pin.cloud, guesses, pin.radius))
 

@@ -25,6 +25,7 @@ from minzone.geometry.frames import Frame, Z, angle_between
 from minzone.geometry.sections import OPEN_SIDE, Sections, cut, widest_gap
 from minzone.geometry.trends import trend
 from minzone.inspection.advice import in_plan_words
+from minzone.inspection.features.centres import centres_of
 from minzone.inspection.features.envelopes import Envelope
 from minzone.inspection.features.round import SIZE_KEYS, RoundSurface
 from minzone.inspection.features.skin import around_axis, on_measured_sides
@@ -59,7 +60,8 @@ class CylinderSurface(RoundSurface):
     @cached_property
     def is_ring(self) -> bool:
         """Whether its points show no more than one section."""
-        return is_one_ring(self.points) or (len(self.points) <= _FEW and self._expected() is not None)
+        is_flat = self._looks_like_a_ring if self.points is self._few else is_one_ring(self.points)
+        return is_flat or (len(self.points) <= _FEW and self._expected() is not None)
 
     @cached_property
     def _section_direction(self) -> Floats | None:
@@ -87,13 +89,20 @@ class CylinderSurface(RoundSurface):
 
     def _sight(self, points: Floats) -> Sighting:
         with suppress(MinzoneError):  # its checks will say why
-            if self.feature.shape == "circle" or is_one_ring(points):
-                return self._sighting_of(fit_circle(points, "ls"), len(points) > 3)._replace(is_of_path=True)
-            if len(points) >= _ENOUGH:
-                fit = fit_cylinder(points, "ls")
-                if not concerning(Concern.RIVAL_AXIS, fit.warnings):
-                    return self._sighting_of(fit, shows_axis=True)
+            if self._looks_like_a_ring:
+                return self._sighting_of(self._first_fit, len(points) > 3)._replace(is_of_path=True)
+            if len(points) >= _ENOUGH and not concerning(Concern.RIVAL_AXIS, self._first_fit.warnings):
+                return self._sighting_of(self._first_fit, shows_axis=True)
         return self._sighting_of(None, shows_axis=False)
+
+    @cached_property
+    def _looks_like_a_ring(self) -> bool:
+        return self.feature.shape == "circle" or is_one_ring(self._few)
+
+    @cached_property
+    def _first_fit(self) -> Fit[Any]:
+        """By least squares, with no help from the rest of the part. Where the few points are all, it serves again."""
+        return fit_circle(self._few, "ls") if self._looks_like_a_ring else fit_cylinder(self._few, "ls")
 
     def sighting_along(self, direction: Floats) -> Sighting:
         if self.sighting.direction is None and not self.is_planar:
@@ -102,24 +111,30 @@ class CylinderSurface(RoundSurface):
         return self.sighting
 
     def _sighting_of(self, fit: Fit[Any] | None, shows_axis: bool) -> Sighting:
-        points, centre, axis = self._few, middle_of(self._few), None
+        points = self._few
         if fit and fit.form < _ROUND * fit.element.radius < np.ptp(points, axis=0).max():
-            centre, axis = frame_of(fit.element).origin, frame_of(fit.element).z if shows_axis else None
+            frame = frame_of(fit.element)
+            centre, axis = frame.origin, frame.z if shows_axis else None
+        else:
+            centre, axis = middle_of(points), None
         reach = float(np.linalg.norm(points - centre, axis=1).max())
         return Sighting(centre, reach, [] if axis is None else [axis], axis, self.feature.side == "inner")
 
     def _fit(self, points: Floats, criterion: Any, direction: Floats | None) -> Fit[Any]:
+        is_first = criterion == "ls" and points is self._few
         if self.is_ring:
             direction = self._section_direction if direction is None else direction
+            if direction is None and is_first and self._looks_like_a_ring:
+                return self._first_fit
             if direction is None and points is not self.points:
                 direction = self.frame.z
             return fit_circle(points, criterion, direction=direction, prove=self.prove)
         if direction is not None:
             return fit_cylinder(points, criterion, direction=direction, prove=self.prove)
         if points is not self.points:
-            return fit_cylinder(points, criterion, near=frame_of(self._ideal).z, prove=self.prove)
+            return fit_cylinder(points, criterion, near=self._ideal_frame.z, prove=self.prove)
         if self._rough_axis is None:
-            return fit_cylinder(points, criterion, prove=self.prove)
+            return self._first_fit if is_first else fit_cylinder(points, criterion, prove=self.prove)
         # That direction is only rough: it picks the least-squares axis, about which the others are sought.
         if criterion == "ls":
             return least_squares_near(points, self._rough_axis)
@@ -148,7 +163,7 @@ class CylinderSurface(RoundSurface):
     def _fill(self, stretch: Stretch | None) -> Floats:
         stretch = stretch or self._measured_stretch(None, None)
         ends = None if self.is_ring else (stretch.low, stretch.high)
-        return measured(frame_of(self._ideal), around_axis(self._sound, ends), 3)
+        return measured(self._ideal_frame, around_axis(self._sound, ends), 3)
 
     def _is_among(self, local: Floats) -> np.ndarray:
         return on_measured_sides(np.arctan2(local[:, 1], local[:, 0]), np.arctan2(self._sound[:, 1], self._sound[:, 0]))
@@ -158,7 +173,7 @@ class CylinderSurface(RoundSurface):
         if not self.is_ring or len(self.skin) == len(self.points):
             return self.skin
         frame = frame_of(self.fit("ls", direction).element)
-        sound = frame.local(measured(frame_of(self._ideal), self._sound, 3))
+        sound = frame.local(measured(self._ideal_frame, self._sound, 3))
         ring = around_axis(sound, None)
         is_among = on_measured_sides(np.arctan2(ring[:, 1], ring[:, 0]), np.arctan2(sound[:, 1], sound[:, 0]))
         return np.vstack([self.points, measured(frame, ring[is_among], 3)])
@@ -175,7 +190,7 @@ class CylinderSurface(RoundSurface):
         return self._measured_stretch(self.feature.length, mouth)
 
     def _measured_stretch(self, length: float | None, mouth: Floats | None) -> Stretch:
-        heights, frame = self._sound[:, 2], frame_of(self._ideal)
+        heights, frame = self._sound[:, 2], self._ideal_frame
         start = None if mouth is None else float((mouth - frame.origin) @ frame.z)
         return stretch_of(float(heights.min()), float(heights.max()), length, start)
 
@@ -183,7 +198,7 @@ class CylinderSurface(RoundSurface):
         """The heights along this axis between which it is judged."""
         heights = (self.points - axis.origin) @ axis.z
         if self.feature.length:
-            stretch, frame = self._stretch(mouth), frame_of(self._ideal)
+            stretch, frame = self._stretch(mouth), self._ideal_frame
             ends = (frame.origin + np.outer([stretch.low, stretch.high], frame.z) - axis.origin) @ axis.z
             heights = np.append(heights, ends)
         return np.array([heights.min(), heights.max()])
@@ -273,12 +288,12 @@ class CylinderSurface(RoundSurface):
     @cached_property
     def centres(self) -> Floats:
         """Each section's least-squares centre, about the least-squares axis."""
-        centres = []
+        sections, heights = [], []
         for rows in self.sections.rows:
-            points, height = self._levelled[rows], self._levelled[rows, 2].mean()
-            seen = points[:, :2] - np.outer(points[:, 2] - height, self._lean[:2])
-            centres.append([*fit_circle(seen, "ls").element.center, height])
-        return np.array(centres)
+            points = self._levelled[rows]
+            heights.append(height := points[:, 2].mean())
+            sections.append(points[:, :2] - (points[:, 2:] - height) * self._lean[:2])
+        return np.column_stack([centres_of(sections), heights])
 
     def envelope(self, direction: Floats, turns: Floats) -> Envelope:
         if not len(turns):

@@ -11,6 +11,7 @@ import numpy as np
 
 from minzone.errors import DegenerateError, MinzoneError
 from minzone.fitting.bodies.body import Placement
+from minzone.fitting.bodies.hole_axes import FittedPin
 from minzone.fitting.bodies.zones import Zone
 from minzone.fitting.cautions import Concern, concerning
 from minzone.fitting.options import CRITERIA
@@ -18,6 +19,7 @@ from minzone.fitting.pins import Pin
 from minzone.fitting.result import Fit
 from minzone.geometry.arrays import Floats, squared_lengths
 from minzone.geometry.elements import Circle, Cylinder, Sphere, frame_of
+from minzone.geometry.frames import Frame
 from minzone.inspection.advice import in_plan_words, naming
 from minzone.inspection.features.envelopes import Envelope, MatingEnvelopes
 from minzone.inspection.features.looseness import looseness
@@ -27,7 +29,6 @@ from minzone.inspection.features.surface import SELECTION_KEYS, Counterpart, Gau
 from minzone.inspection.nominal import Nominal
 from minzone.inspection.plan.keys import Feature
 from minzone.inspection.verdicts import Value, doubts_of
-from minzone.preparation.guide import measured
 from minzone.solve.cloud import SAMPLE
 
 Round = Circle | Cylinder | Sphere
@@ -88,7 +89,7 @@ class RoundSurface(Surface):
         with suppress(DegenerateError):  # the points do not surround it
             fit = self.fit(criterion, direction)
             cuts = deviations_from(fit.element, self._filling) * (1 if criterion == "mc" else -1)
-            if cuts.max(initial=0.0) <= _SLIP * np.ptp(self._sound_deviations) + self.rounding:
+            if cuts.max(initial=0.0) <= _SLIP * np.ptp(_deviations(self._ideal, self._sound)) + self.rounding:
                 return Association(fit)
             earlier = fit.warnings
         fit = self._fit(np.vstack([self.points, self._filling]), criterion, direction)
@@ -107,18 +108,18 @@ class RoundSurface(Surface):
         fit = self.least_squares()
         return fit.element if fit.form <= _CLEAN * fit.element.radius else self._without_strays()
 
+    @cached_property
+    def _ideal_frame(self) -> Frame:
+        return frame_of(self._ideal)
+
     @abstractmethod
     def _without_strays(self) -> Round: ...
 
     @cached_property
     def _sound(self) -> Floats:
         """The points that belong to the surface, in the frame of `_ideal`."""
-        rows = sound_rows(deviations_from(self._ideal, self.points), self._ideal.radius)
-        return frame_of(self._ideal).local(self.points[rows])
-
-    @property
-    def _sound_deviations(self) -> Floats:
-        return deviations_from(self._ideal, measured(frame_of(self._ideal), self._sound, 3))
+        local = self._ideal_frame.local(self.points)
+        return local[sound_rows(_deviations(self._ideal, local), self._ideal.radius)]
 
     @cached_property
     def _filling(self) -> Floats:
@@ -136,7 +137,7 @@ class RoundSurface(Surface):
     def skin(self) -> Floats:
         """Its points, and the surface between them. A side without points may not exist, and is left open."""
         with suppress(MinzoneError):  # so few points then stand for themselves
-            local = frame_of(self._ideal).local(self._filling)
+            local = self._ideal_frame.local(self._filling)
             return np.vstack([self.points, self._filling[self._is_among(local)]])
         return self.points
 
@@ -253,13 +254,22 @@ class RoundSurface(Surface):
         if not inside:
             # A pin beside its hole would overlap nothing. This zone overlaps less than the wall while the pin is in.
             play = self._ideal.radius - diameter / 2
-            zones.append(Zone(frame_of(self._ideal).origin[None], nominal.ideal(), 1.0, play + self._ideal.radius / 4))
+            zones.append(Zone(self._ideal_frame.origin[None], nominal.ideal(), 1.0, play + self._ideal.radius / 4))
         return Gauged(zones, rule, doubts, pin=pin)
 
     def _pin(self, nominal: Nominal, diameter: float, inside: bool, filling: Floats) -> Pin:
         points, place = np.vstack([self.points, filling]), (nominal.position, nominal.direction)
-        near = frame_of(self._ideal).z if self.half_length else None
-        return self.PIN(points, *place, diameter, keep="inside" if inside else "outside", near=near, name=self.name)
+        keys: dict[str, Any] = {"keep": "inside" if inside else "outside", "name": self.name}
+        if not self.half_length:
+            return self.PIN(points, *place, diameter, **keys)
+        ideal, near = self._ideal, self._ideal_frame.z
+        if (
+            isinstance(ideal, Cylinder)
+            and ideal is self.least_squares().element
+            and self.half_length > ideal.radius / 4
+        ):
+            return FittedPin(points, *place, diameter, near=near, hole=ideal, **keys)
+        return self.PIN(points, *place, diameter, near=near, **keys)
 
     def _centred_envelope(self, direction: Floats | None) -> Envelope:
         fit, how = self.associated(self.mating, direction)
@@ -268,6 +278,11 @@ class RoundSurface(Surface):
 
 def deviations_from(element: Round, points: Floats) -> Floats:
     """From a sphere, or from the cylinder that a circle is a section of."""
-    radial = frame_of(element).local(points)[:, : 3 if isinstance(element, Sphere) else 2]
+    return _deviations(element, frame_of(element).local(points))
+
+
+def _deviations(element: Round, local: Floats) -> Floats:
+    """Of points in the element's own frame."""
+    radial = local[:, : 3 if isinstance(element, Sphere) else 2]
     deviations: Floats = np.sqrt(squared_lengths(radial)) - element.radius
     return deviations

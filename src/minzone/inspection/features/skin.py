@@ -9,14 +9,15 @@ import math
 
 import numpy as np
 
-from minzone.fitting.elements.circle import fit_circle
 from minzone.fitting.outliers import stands_out
 from minzone.geometry.arrays import Floats, squared_lengths
 from minzone.geometry.frames import Frame
 from minzone.geometry.sections import OPEN_SIDE, cut, widest_gap
+from minzone.inspection.features.centres import centres_of
 from minzone.solve.cloud import spread
 
 _AROUND = 720  # points in a ring: a gauge that is e off its middle gains at most 1e-5 e between them
+_TURN = np.exp(2j * np.pi * np.arange(_AROUND) / _AROUND)
 _ALL_OVER = 20_000  # and on a sphere, 2e-4 e
 _FULL = math.radians(1.001)  # a ring with no wider gap needs no more points
 _MOST_RINGS = 50
@@ -44,27 +45,32 @@ def sound_rows(deviations: Floats, radius: float) -> np.ndarray:
 
 def around_axis(local: Floats, ends: tuple[float, float] | None) -> Floats:
     """Full rings about z: one at each measured section, and one at each of the `ends`. Without them, only one."""
-    angles, radii, heights = np.arctan2(local[:, 1], local[:, 0]), np.hypot(local[:, 0], local[:, 1]), local[:, 2]
+    angles, heights = np.arctan2(local[:, 1], local[:, 0]), local[:, 2]
     if ends is None:
-        return _section(local, [float(heights.mean())])
-    sections, rings = cut(heights, angles, float(radii.mean()), None), [np.zeros((0, 3))]
+        return _filled([(local[:, :2], [float(heights.mean())])], [widest_gap(angles)])
+    radius = float(np.hypot(local[:, 0], local[:, 1]).mean())
+    sections = cut(heights, angles, radius, None)
     if sections.banded:  # scattered points, of which the nearer count for more at each end
         order, half = np.argsort(heights, kind="stable"), np.ptp(heights) / 2
+        rings = []
         for end, nearest in zip(ends, (order[:_MOST_SOURCES], order[::-1][:_MOST_SOURCES]), strict=True):
             rows = np.sort(nearest)
-            rings.append(_ring(angles[rows], radii[rows], (heights[rows] - heights[nearest[0]]) / half, end))
+            ring = _ring(local[rows, 0] + 1j * local[rows, 1], (heights[rows] - heights[nearest[0]]) / half)
+            rings.append(_at_height(ring, end))
         return np.vstack(rings)
-    count = len(sections.rows)
-    for number in np.linspace(0, count - 1, min(count, _MOST_RINGS)).round().astype(int):
+    count, wanted, gaps = len(sections.rows), [], []
+    for number in range(count) if count <= _MOST_RINGS else np.linspace(0, count - 1, _MOST_RINGS).round().astype(int):
         rows = np.sort(sections.rows[number])
-        level = float(heights[rows].mean())
+        own, gap = heights[rows], widest_gap(angles[rows])
+        level = float(own.mean())
         levels = [end for end, last in zip(ends, (0, count - 1), strict=True) if number == last] or [level]
-        if abs(levels[0] - level) > np.ptp(heights[rows]) + 1e-3 * radii.mean():
+        if abs(levels[0] - level) > own.max() - own.min() + 1e-3 * radius:
             levels.append(level)
-        elif widest_gap(angles[rows]) <= _FULL:
+        elif gap <= _FULL:
             continue
-        rings.append(_section(local[rows], levels))
-    return np.vstack(rings)
+        wanted.append((local[rows, :2], levels))
+        gaps.append(gap)
+    return _filled(wanted, gaps)
 
 
 def around_centre(offsets: Floats) -> Floats:
@@ -114,32 +120,43 @@ def between_readings(angles: Floats, readings: Floats, among: Floats | None = No
     return found
 
 
-def _section(points: Floats, heights: list[float]) -> Floats:
-    """One measured ring, filled about its own centre if it goes round that, and put at each of these heights."""
-    flat, centre = points[:, :2], np.zeros(2)
-    if widest_gap(np.arctan2(flat[:, 1], flat[:, 0])) <= OPEN_SIDE:
-        centre = fit_circle(flat, "ls").element.center
-    x, y = (flat - centre).T
-    ring = _ring(np.arctan2(y, x), np.hypot(x, y), np.zeros(len(x)), 0.0)
-    return np.vstack([ring + np.append(centre, height) for height in heights])
+def _filled(sections: list[tuple[Floats, list[float]]], gaps: list[float]) -> Floats:
+    """Measured rings, each filled about its own centre if it goes round that, and put at each of its heights."""
+    centres, rings = np.zeros((len(sections), 2)), [np.zeros((0, 3))]
+    if closed := [number for number, gap in enumerate(gaps) if gap <= OPEN_SIDE]:
+        centres[closed] = centres_of([sections[number][0] for number in closed])
+    for (points, heights), (x, y) in zip(sections, centres.tolist(), strict=True):
+        centre = complex(x, y)
+        ring = centre + _ring(points[:, 0] + 1j * points[:, 1] - centre, np.zeros(len(points)))
+        rings += [_at_height(ring, height) for height in heights]
+    return np.concatenate(rings)
 
 
-def _ring(angles: Floats, radii: Floats, distances: Floats, height: float) -> Floats:
-    """`distances` are those of the points from this ring, in units of about the radius."""
-    turn = angles[0] + np.arange(_AROUND) * 2 * math.pi / _AROUND
-    places = np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
-    sources = np.column_stack([np.cos(angles), np.sin(angles), distances])
-    places, radii = _interpolated(places, sources, radii, _RING_GAP)
-    ring: Floats = places * radii[:, None] + [0, 0, height]
+def _ring(points: np.ndarray, distances: Floats) -> np.ndarray:
+    """In complex numbers. `distances` are those of the points from this ring, in units of about the radius."""
+    ways = np.exp(1j * np.angle(points))
+    sources = np.column_stack([ways.real, ways.imag, distances])
+    places, radii = _interpolated(_at_height(ways[0] * _TURN, 0.0), sources, np.abs(points), _RING_GAP)
+    ring: np.ndarray = (places[:, 0] + 1j * places[:, 1]) * radii
     return ring
+
+
+def _at_height(ring: np.ndarray, height: float) -> Floats:
+    points = np.empty((len(ring), 3))
+    points[:, 0], points[:, 1], points[:, 2] = ring.real, ring.imag, height
+    return points
 
 
 def _interpolated(places: Floats, sources: Floats, values: Floats, wide: float) -> tuple[Floats, Floats]:
     """Those of the unit vectors `places` that need a value, and Shepard's mean of the sources' values for each."""
     rows = spread(len(sources), min(len(sources), _MOST_SOURCES))
-    squares = np.maximum(1 + squared_lengths(sources[rows]) - 2 * places @ sources[rows].T, 1e-30)
+    squares = (-2 * sources[rows]) @ places.T  # of the distances, with a row for each source
+    squares += 1 + squared_lengths(sources[rows])[:, None]
     if len(rows) < len(sources):
-        in_a_gap = squares.min(axis=1) > wide**2
-        places, squares = places[in_a_gap], squares[in_a_gap]
-    weights = 1 / (squares * squares)
-    return places, weights @ values[rows] / weights.sum(axis=1)
+        in_a_gap = squares.min(axis=0) > wide**2
+        places, squares = places[in_a_gap], squares[:, in_a_gap]
+    squares *= squares
+    squares += 1e-60  # a place may be a source
+    weights = np.reciprocal(squares, out=squares)
+    weighted, total = np.array([values[rows], np.ones(len(rows))]) @ weights
+    return places, weighted / total

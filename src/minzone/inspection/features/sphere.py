@@ -11,7 +11,7 @@ from minzone.fitting.elements.sphere import fit_sphere
 from minzone.fitting.pins import Ball, CentreZone
 from minzone.fitting.result import Fit
 from minzone.geometry.arrays import Floats
-from minzone.geometry.elements import Sphere, frame_of
+from minzone.geometry.elements import Sphere
 from minzone.inspection.features.envelopes import Envelope
 from minzone.inspection.features.round import SIZE_KEYS, RoundSurface
 from minzone.inspection.features.skin import around_centre
@@ -51,7 +51,7 @@ class SphereSurface(RoundSurface):
         return Sphere(seat.ends[0], seat.radius)
 
     def _fill(self, stretch: Stretch | None) -> Floats:
-        return measured(frame_of(self._ideal), around_centre(self._sound), 3)
+        return measured(self._ideal_frame, around_centre(self._sound), 3)
 
     def _is_among(self, local: Floats) -> np.ndarray:
         """Within the cap that the points cover, or anywhere if they lie all over."""

@@ -180,12 +180,16 @@ class Surface(ABC):
     @cached_property
     def given(self) -> Floats:
         """The prepared points, with their own two or three coordinates."""
-        feature = self.feature
-        if not (steps := {key: value for key in Preparation.model_fields if (value := getattr(feature, key))}):
+        if not self._steps:
             return self._raw
         with naming(self.name):
-            self.prepared = self._prepare(steps)
+            self.prepared = self._prepare(dict(self._steps))
         return self.prepared.points
+
+    @cached_property
+    def _steps(self) -> dict[str, Any]:
+        """Of its preparation."""
+        return {key: value for key in Preparation.model_fields if (value := getattr(self.feature, key))}
 
     def _prepare(self, steps: dict[str, Any]) -> Prepared:
         hints = self._preparation_hints()
@@ -204,6 +208,8 @@ class Surface(ABC):
     def _few(self) -> Floats:
         """Some of the selected points, before any step that needs to know how the feature lies."""
         feature, points = self.feature, self._raw
+        if len(points) <= _SIGHTED and not self._steps:
+            return self.points
         if feature.box or feature.band:
             steps: dict[str, Any] = {"band": feature.band, "nominal": feature.nominal if feature.band else None}
             points = prepare(points, self._prepared_as, box=feature.box, **steps).points
