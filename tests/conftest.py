@@ -1,3 +1,4 @@
+import math
 import os
 from pathlib import Path
 
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 
 from minzone import _native
-from minzone.cli import main
+from minzone.cli import console, main
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -13,6 +14,12 @@ def _model_cache(tmp_path_factory):
     """One for all the workers of a run, and never the user's own."""
     folder = tmp_path_factory.getbasetemp()
     os.environ["MINZONE_CACHE"] = str((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "models")
+
+
+@pytest.fixture(autouse=True)
+def _no_progress_lines(monkeypatch):
+    """What a command writes must not depend on how busy the machine is."""
+    monkeypatch.setattr(console, "_FIRST_WAIT", math.inf)
 
 
 @pytest.fixture

@@ -10,6 +10,9 @@ import pytest
 
 import minzone as mz
 from minzone.batch import jobs, pages
+from minzone.cli import console
+from minzone.inspection.plan_file import load_plan
+from minzone.inspection.run import inspect_loaded
 from tests.support.batches import PLAN, write_part
 
 
@@ -124,12 +127,33 @@ def test_only_what_changed_is_done_again(batch, monkeypatch):
 
 def test_a_plan_that_changes_meanwhile_is_not_mixed_in(batch, monkeypatch):
     def inspect(*args, **options):
-        result = mz.inspect(*args, **options)
+        result = inspect_loaded(*args, **options)
         Path("plan.toml").write_text(PLAN.replace("0.05", "0.07"))
         return result
 
-    monkeypatch.setattr(jobs, "inspect", inspect)
+    monkeypatch.setattr(jobs, "inspect_loaded", inspect)
     assert [part["error"] for part in batch(*"ac")[1]["parts"]] == [None, "the plan has changed since the batch began"]
+
+
+def test_a_worker_reads_the_plan_once(batch, monkeypatch):
+    read = []
+    monkeypatch.setattr(jobs, "load_plan", lambda path: read.append(path) or load_plan(path))
+    assert batch(*"abc")[1]["counts"]["pass"] == 2
+    assert len(read) == 1
+    Path("plan.toml").write_text(PLAN.replace("0.05", "0.07"))
+    assert batch(*"abc")[1]["counts"]["pass"] == 3
+    assert len(read) == 2
+
+
+def test_a_log_gets_lines_of_progress_ever_more_seldom(monkeypatch, capsys):
+    monkeypatch.setattr(console, "_FIRST_WAIT", 5.0)
+    monkeypatch.setattr(console, "monotonic", lambda: seconds)
+    seconds = 0
+    with console.progress_bar("Inspecting") as progress:
+        for seconds in range(1, 200):
+            progress(10 * seconds, 2000)
+    done = ["50", "150", "350", "750", "1,350", "1,950"]
+    assert capsys.readouterr() == ("", "".join(f"Inspecting: {count} of 2,000\n" for count in done))
 
 
 def test_equal_names_do_not_overwrite_each_other(batch):

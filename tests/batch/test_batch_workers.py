@@ -61,7 +61,8 @@ def test_ctrl_c_ends_quietly_and_the_same_command_goes_on(parts, tmp_path, run):
         finally:
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
-    assert (process.returncode, errors.strip()) == (130, "Interrupted. The same command goes on from here.")
+    lines = [line for line in errors.splitlines() if line and not line.startswith("Inspecting: ")]  # on a busy machine
+    assert (process.returncode, lines) == (130, ["Interrupted. The same command goes on from here."])
     assert sorted(path.name for path in out.rglob("*.*")) == ["01.json", "01.txt", "02.json", "02.txt"]
     (tmp_path / "face.xyz").replace(slow / "face.xyz")
     status, text, _ = run(*words, 1)

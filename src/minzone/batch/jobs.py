@@ -1,15 +1,18 @@
 """The work on one part, wherever it runs: paths in, bytes out."""
 
 import hashlib
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from minzone._version import __version__
 from minzone.errors import MinzoneError
 from minzone.inspection.plan import Plan
-from minzone.inspection.run import inspect
+from minzone.inspection.plan_file import load_plan
+from minzone.inspection.run import inspect_loaded
 from minzone.inspection.sources import scan_path, sha256, sources
 from minzone.report.files import render
 
@@ -25,6 +28,7 @@ class Job(NamedTuple):
     name: str
     inputs: tuple[Path, ...]
     reports: str
+    model: Path | None  # that the plan names
 
 
 class Outcome(NamedTuple):
@@ -48,15 +52,26 @@ def inputs_of(plan: Plan, folder: Path, part: Path) -> tuple[Path, ...]:
 
 def fingerprint(job: Job) -> str:
     """A hash of everything that a part's results depend on."""
-    contents = [sha256(path) if path.is_file() else None for path in job.inputs]
-    return hashlib.sha256(ascii([__version__, job.plan_hash, job.name, contents]).encode()).hexdigest()
+    return hashlib.sha256(ascii([__version__, job.plan_hash, job.name, [*_digests(job.inputs)]]).encode()).hexdigest()
+
+
+def _digests(paths: Iterable[Path]) -> tuple[str | None, ...]:
+    return tuple(sha256(path) if path.is_file() else None for path in paths)
+
+
+@lru_cache(1)
+def _loaded(path: Path, digests: tuple[str | None, ...]) -> Plan:
+    """A worker reads the plan and its model once, and again only if their `digests` change."""
+    return load_plan(path)
 
 
 def work(job: Job, workers: int = 1, scheduler: str | None = None) -> Outcome:
     """Whatever goes wrong with a part is its outcome, and stops no other. The workers are for its trials."""
     try:
         before = fingerprint(job)  # taken first, so that a file which changes meanwhile is inspected again next time
-        inspection = replace(inspect(job.plan, job.part, workers=workers, scheduler=scheduler), part=job.name)
+        plan = _loaded(job.plan, _digests([job.plan, job.model] if job.model else [job.plan]))
+        inspection = inspect_loaded(plan, job.plan, job.part, workers=workers, scheduler=scheduler)
+        inspection = replace(inspection, part=job.name)
         if inspection.inputs[0].sha256 != job.plan_hash:
             return Outcome({}, error="the plan has changed since the batch began")
         formats = ["json", "html"] if inspection.verdict in REPORTS[job.reports] else ["json"]

@@ -41,7 +41,10 @@ def inspect_all(
     if len(inputs) > 1 and not any(map(os.path.exists, inputs.get(_absolute(out), ()))):
         inputs.pop(_absolute(out), None)  # on a second run, `parts/*` also matches `parts/results`
     names = folder.names(list(inputs))
-    jobs = [Job(plan, plan_hash, part, name, inputs[part], reports) for part, name in zip(inputs, names, strict=True)]
+    model = loaded.modelled.path.absolute() if loaded.modelled and loaded.modelled.path else None
+    jobs = [
+        Job(plan, plan_hash, part, name, inputs[part], reports, model) for part, name in zip(inputs, names, strict=True)
+    ]
     folder.open(jobs)
 
     entries: dict[Job, PartResult] = {}

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 from typing import TYPE_CHECKING, TextIO
 
 from minzone.cli.streams import styled
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 FAILED, BAD_INPUT, UNDECIDED = 1, 2, 3
+_FIRST_WAIT, _LONGEST_WAIT = 5.0, 60.0  # seconds
 
 
 def say(text: str) -> None:
@@ -44,9 +46,25 @@ def exit_status(verdict: str) -> int:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function of the steps done and the steps in all. The bar shows on a terminal only."""
+    """Gives a function of the steps done and the steps in all. A terminal gets a bar, and a log some lines."""
+    if not sys.stderr.isatty():
+        yield _progress_lines(title)
+        return
     from rich.progress import Progress
 
-    with Progress(console=terminal(sys.stderr), transient=True, disable=not sys.stderr.isatty()) as bar:
+    with Progress(console=terminal(sys.stderr), transient=True) as bar:
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _progress_lines(title: str) -> Callable[[int, int], None]:
+    """The wait between lines doubles, up to a minute, so that quick work writes none and long work few."""
+    last, wait = monotonic(), _FIRST_WAIT
+
+    def show(done: int, total: int) -> None:
+        nonlocal last, wait
+        if done < total and monotonic() - last >= wait:
+            note(f"{title}: {done:,} of {total:,}")
+            last, wait = monotonic(), min(2 * wait, _LONGEST_WAIT)
+
+    return show

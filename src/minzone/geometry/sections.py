@@ -1,6 +1,7 @@
 """Cutting points into sections: the rings that were measured, or else bands of a scan."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,22 +38,20 @@ def cut(levels: Floats, angles: Floats | None, size: float, bands: int | None) -
     levels = levels[order]
     if bands is not None:
         return Sections(_bands(order, levels, bands), True)
+    if levels[-1] - levels[0] <= 1e-3 * size:
+        return Sections([order], False)
     allowed = math.inf if angles is None else widest_gap(angles) + _EXTRA_GAP
 
     def all_round(groups: list[Indices], least: int, allowed: float) -> bool:
         return all(len(rows) >= least and (angles is None or widest_gap(angles[rows]) <= allowed) for rows in groups)
 
-    if levels[-1] - levels[0] <= 1e-3 * size:
-        return Sections([order], False)
-    steps = np.diff(levels)
+    steps = levels[1:] - levels[:-1]
     ranked = np.sort(steps)[::-1][: len(levels) // 3 + 1]
     # Rings show as steps in level far larger than all the smaller ones. The finest such cut that works is right.
     for last in np.flatnonzero(ranked[:-1] > 4 * np.maximum(ranked[1:], 1e-5 * size))[::-1]:
-        rings = np.split(order, np.flatnonzero(steps >= ranked[last]) + 1)
-        thickness = max(
-            levels[end - 1] - levels[end - len(r)]
-            for r, end in zip(rings, np.cumsum([len(r) for r in rings]), strict=True)
-        )
+        spans = list(pairwise([0, *(np.flatnonzero(steps >= ranked[last]) + 1).tolist(), len(levels)]))
+        rings = [order[first:end] for first, end in spans]
+        thickness = max(levels.item(end - 1) - levels.item(first) for first, end in spans)
         if thickness < ranked[last] and all_round(rings, 3, max(allowed, 0.9 * math.pi)):
             return Sections(rings, False)
     for count in range(min(len(levels) // _BAND_POINTS, _MOST_BANDS), 1, -1):
@@ -63,7 +62,8 @@ def cut(levels: Floats, angles: Floats | None, size: float, bands: int | None) -
 
 def widest_gap(angles: Floats) -> float:
     ordered = np.sort(angles)
-    return float(np.diff(ordered, append=ordered[0] + 2 * math.pi).max())
+    across_the_end = ordered.item(0) + 2 * math.pi - ordered.item(-1)
+    return float((ordered[1:] - ordered[:-1]).max(initial=across_the_end))
 
 
 def _bands(order: Indices, levels: Floats, count: int) -> list[Indices]:

@@ -62,14 +62,18 @@ class Marks(NamedTuple):
         drawn, is_point = self.drawn(placement), self.is_point[:, None]
         levers = np.where(is_point, (drawn - free.centre) / free.size, drawn)
         moments = levers[:, _NEXT] * self.across[:, _LAST] - levers[:, _LAST] * self.across[:, _NEXT]
-        return self.weights[:, None] * np.concatenate([moments, is_point * self.across], axis=1) @ free.twists.T
+        rows: Floats = self.weights[:, None] * np.concatenate([moments, is_point * self.across], axis=1)
+        return rows @ free.twists.T
 
 
 def adjusted(
     placement: Placement, free: OpenFreedoms, marks: Marks, steps: int = 30, least: float = TYPED
 ) -> Placement:
     """The nearest optimum within the open freedoms. Those that move the marks by less than `least` are left alone."""
-    for _ in range(steps if free.degrees else 0):
+    if not free.degrees:
+        return placement
+    only_shifts = np.abs(free.twists[:, :3]).max() <= ROUNDING  # in which the misses are linear
+    for _ in range(1 if only_shifts else steps):
         left, strengths, right = np.linalg.svd(marks.slopes(placement, free), full_matrices=False)
         used = strengths > least
         step = (marks.misses(placement, free.size) @ left[:, used] / strengths[used]) @ right[used] @ free.twists

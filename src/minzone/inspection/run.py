@@ -13,6 +13,7 @@ from minzone.errors import InputError
 from minzone.inspection.deferred import DeferredPicture
 from minzone.inspection.evaluate import count_checks, evaluate
 from minzone.inspection.part import Part
+from minzone.inspection.plan import Plan
 from minzone.inspection.plan_file import PlanSource, is_a_model, load_plan
 from minzone.inspection.results import FORMAT_VERSION, Check, Input, Inspection, worst
 from minzone.inspection.sources import PartSource, load_points, sha256
@@ -53,9 +54,22 @@ def inspect(
         from minzone.inspection.annotated import plan_of
 
         plan = plan_of(Path(plan), standard)
-    loaded = load_plan(plan)
+    loaded, path = load_plan(plan), None if isinstance(plan, Mapping) else Path(plan)
+    return inspect_loaded(loaded, path, part, noise=noise, workers=workers, scheduler=scheduler, progress=progress)
+
+
+def inspect_loaded(
+    loaded: Plan,
+    path: Path | None,
+    part: PartSource | ArrayLike | Measurement,
+    *,
+    noise: NoiseFunction | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Inspection:
+    """The same, with a plan that has been read already. `path` is its file, if it has one."""
     model = model_of(loaded, noise) if loaded.uncertainty or noise else None
-    path = None if isinstance(plan, Mapping) else Path(plan)
     folder, findings, files = path.parent if path else Path(), None, [path] if path else []
     if loaded.modelled:
         from minzone.inspection.scanned import load_scan

@@ -18,6 +18,8 @@ from minzone.inspection.part import Part
 from minzone.inspection.plan.keys import Requirement
 from minzone.inspection.results import Check, Hole, Spots
 
+_TIED = 1000  # times the rounding of the coordinates
+
 
 def evaluate(part: Part, check: Requirement, blank: Check) -> Check:
     return evaluate_placed(part, check, blank, _details)
@@ -25,7 +27,9 @@ def evaluate(part: Part, check: Requirement, blank: Check) -> Check:
 
 def _details(part: Part, members: list[Member], holes: list[Hole], placement: Placement) -> dict[str, Any]:
     holes = [_described(part, member, placement, hole) for member, hole in zip(members, holes, strict=True)]
-    worst, nominal = max(holes, key=lambda hole: hole.value), members[0].nominal
+    # Several members often decide together. Rounding must not choose whose size and bonus are shown.
+    tied, nominal = max(hole.value for hole in holes) - _TIED * part.rounding, members[0].nominal
+    worst = next(hole for hole in holes if hole.value >= tied)
     details: dict[str, Any] = {"measured": worst.measured, "bonus": worst.bonus, "allowed": worst.allowed}
     if nominal.is_plane and part.prove:
         with suppress(MinzoneError):  # the gauge has decided without them

@@ -135,7 +135,9 @@ def _motions(named: Named, nominals: list[Nominal]) -> list[str]:
 def _axis_name(axis: Floats) -> str:
     if np.abs(axis).max() > 1 - TYPED**2:
         return "xyz"[np.abs(axis).argmax()]
-    return f"({', '.join(f'{number + 0.0:g}' for number in np.round(axis, 3))})"
+    shown = np.round(axis, 3)
+    shown *= np.sign(shown[np.abs(shown).argmax()])  # either sense means the same
+    return f"({', '.join(f'{number + 0.0:g}' for number in shown)})"
 
 
 def _shifts(part: Part, check: Requirement, shared: Shared) -> tuple[Shift, ...]:

@@ -32,11 +32,12 @@ def centres_of(sections: Sequence[Floats]) -> Floats:
             even, uneven = 1 - np.abs(way) ** 2, square - way * way
             steps = 2 * (even * pull - uneven * pull.conj()) / (even**2 - np.abs(uneven) ** 2)
             centres += steps
-            if (is_settled := np.abs(steps) <= NOISE * radius).all():
+            # The next step would be shorter by about the share of the radius by which the points miss.
+            roughness = np.maximum.reduceat(np.abs(misses), firsts) / radius
+            if (is_settled := np.abs(steps) * roughness <= _HELD * NOISE * radius).all():
                 break
-        is_round = np.maximum.reduceat(np.abs(misses), firsts) <= _ROUND * radius
-        is_sure = is_settled & is_round & (even - np.abs(uneven) >= _HELD)
+        is_sure = is_settled & (roughness <= _ROUND) & (even - np.abs(uneven) >= _HELD)
     found = np.column_stack([centres.real, centres.imag])
-    for number in np.flatnonzero(~is_sure):
+    for number in np.flatnonzero(~is_sure).tolist():
         found[number] = fit_circle(sections[number], "ls").element.center
     return found

@@ -28,7 +28,7 @@ from minzone.inspection.advice import in_plan_words
 from minzone.inspection.features.centres import centres_of
 from minzone.inspection.features.envelopes import Envelope
 from minzone.inspection.features.round import SIZE_KEYS, RoundSurface
-from minzone.inspection.features.skin import around_axis, on_measured_sides
+from minzone.inspection.features.skin import Rings, around_axis, on_measured_sides
 from minzone.inspection.features.stretch import Stretch, stretch_of
 from minzone.inspection.features.surface import Median, Readings, Sighting
 from minzone.inspection.features.two_point import opposed_sizes
@@ -36,7 +36,7 @@ from minzone.inspection.nominal import Nominal
 from minzone.inspection.plan.keys import LOCATION, ORIENTATION, PROFILE, RUNOUT
 from minzone.inspection.verdicts import Value, doubts_of
 from minzone.preparation.guide import measured
-from minzone.solve.cloud import Cloud
+from minzone.solve.cloud import SAMPLE, Cloud
 
 AXIS_KEYS = SIZE_KEYS | {"along", "direction", "sector", "upr", "cutoff"}
 _FEW = 5  # so many points lie on several cylinders exactly
@@ -163,7 +163,16 @@ class CylinderSurface(RoundSurface):
     def _fill(self, stretch: Stretch | None) -> Floats:
         stretch = stretch or self._measured_stretch(None, None)
         ends = None if self.is_ring else (stretch.low, stretch.high)
-        return measured(self._ideal_frame, around_axis(self._sound, ends), 3)
+        return measured(self._ideal_frame, around_axis(self._sound, ends, self._sound_rings()), 3)
+
+    def _sound_rings(self) -> Rings | None:
+        """Its own sections, if they were measured as such and all their points belong to the surface."""
+        is_clean = self._ideal is self.least_squares().element and len(self._sound) == len(self.points)
+        if not is_clean or self.feature.sections or self.sections.banded or len(self.points) > SAMPLE:
+            return None
+        with suppress(MinzoneError):  # a section that is no circle may need no centre
+            return Rings(self.sections, self.centres)
+        return None
 
     def _is_among(self, local: Floats) -> np.ndarray:
         return on_measured_sides(np.arctan2(local[:, 1], local[:, 0]), np.arctan2(self._sound[:, 1], self._sound[:, 0]))
@@ -215,9 +224,8 @@ class CylinderSurface(RoundSurface):
         return found, f"the points of {self.name} hardly fix the ends of its axis"
 
     def _loose_at(self, heights: Floats) -> float:
-        return self._loose(
-            [np.hstack([np.zeros((2, 1)), np.eye(2), own * np.eye(2)]) for own in heights / self.half_length]
-        )
+        shares = (heights / self.half_length).tolist()
+        return self._loose([np.array([[0, 1, 0, share, 0], [0, 0, 1, 0, share]]) for share in shares])
 
     def fitted(self) -> Nominal:
         return Nominal.axis(self.frame.origin, self.frame.z)
@@ -251,15 +259,6 @@ class CylinderSurface(RoundSurface):
         return Median(ends, rule, doubts_of(fit, self.name), tuple(warnings), loose)
 
     @cached_property
-    def frame(self) -> Frame:
-        """About the least-squares axis."""
-        return frame_of(self.fit("ls").element)
-
-    @cached_property
-    def local(self) -> Floats:
-        return self.frame.local(self.points)
-
-    @cached_property
     def sections(self) -> Sections:
         if self.is_ring:
             return Sections([np.arange(len(self.points))], False)
@@ -288,12 +287,11 @@ class CylinderSurface(RoundSurface):
     @cached_property
     def centres(self) -> Floats:
         """Each section's least-squares centre, about the least-squares axis."""
-        sections, heights = [], []
-        for rows in self.sections.rows:
-            points = self._levelled[rows]
-            heights.append(height := points[:, 2].mean())
-            sections.append(points[:, :2] - (points[:, 2:] - height) * self._lean[:2])
-        return np.column_stack([centres_of(sections), heights])
+        sections = [self._levelled[rows] for rows in self.sections.rows]
+        heights = [points[:, 2].sum() / len(points) for points in sections]
+        if self.sections.banded:
+            sections = [own - (own[:, 2:] - height) * self._lean for own, height in zip(sections, heights, strict=True)]
+        return np.column_stack([centres_of([points[:, :2] for points in sections]), heights])
 
     def envelope(self, direction: Floats, turns: Floats) -> Envelope:
         if not len(turns):

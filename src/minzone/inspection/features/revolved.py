@@ -17,7 +17,7 @@ from minzone.geometry.arrays import Floats
 from minzone.geometry.elements import frame_of
 from minzone.geometry.frames import Frame
 from minzone.inspection.advice import in_plan_words, naming
-from minzone.inspection.features.looseness import looseness
+from minzone.inspection.features.looseness import Looseness
 from minzone.inspection.features.surface import Sighting, Surface
 from minzone.inspection.nominal import Nominal
 from minzone.inspection.verdicts import Value, doubts_of
@@ -108,7 +108,7 @@ class RevolvedSurface(Surface):
     def _loose(self, wanted: list[Floats]) -> float:
         if not self.prove or len(self.points) > SAMPLE:  # so many points average their scatter out
             return 0.0
-        found = looseness(self._slopes(self.local), self.least_squares().element.distances(self.points), wanted)
+        found = Looseness(self._slopes(self.local), self.least_squares().element.distances(self.points)).of(wanted)
         return found if found > _UNSEEN * self.sighting.reach else 0.0
 
     def _of_the_fit(self, value: float, rule: str, loose: float) -> Value:

@@ -22,7 +22,7 @@ from minzone.geometry.elements import Circle, Cylinder, Sphere, frame_of
 from minzone.geometry.frames import Frame
 from minzone.inspection.advice import in_plan_words, naming
 from minzone.inspection.features.envelopes import Envelope, MatingEnvelopes
-from minzone.inspection.features.looseness import looseness
+from minzone.inspection.features.looseness import Looseness
 from minzone.inspection.features.skin import sound_rows
 from minzone.inspection.features.stretch import Stretch
 from minzone.inspection.features.surface import SELECTION_KEYS, Counterpart, Gauged, Median, Patch, Surface
@@ -103,6 +103,15 @@ class RoundSurface(Surface):
         return Association(replace(fit, warnings=(*kept, *others)), f" of {self._skin_words}")
 
     @cached_property
+    def frame(self) -> Frame:
+        """About the least-squares element."""
+        return frame_of(self.least_squares().element)
+
+    @cached_property
+    def local(self) -> Floats:
+        return self.frame.local(self.points)
+
+    @cached_property
     def _ideal(self) -> Round:
         """The least-squares element, unswung by strays."""
         fit = self.least_squares()
@@ -110,7 +119,7 @@ class RoundSurface(Surface):
 
     @cached_property
     def _ideal_frame(self) -> Frame:
-        return frame_of(self._ideal)
+        return self.frame if self._ideal is self.least_squares().element else frame_of(self._ideal)
 
     @abstractmethod
     def _without_strays(self) -> Round: ...
@@ -118,8 +127,9 @@ class RoundSurface(Surface):
     @cached_property
     def _sound(self) -> Floats:
         """The points that belong to the surface, in the frame of `_ideal`."""
-        local = self._ideal_frame.local(self.points)
-        return local[sound_rows(_deviations(self._ideal, local), self._ideal.radius)]
+        local = self.local if self._ideal_frame is self.frame else self._ideal_frame.local(self.points)
+        sound: Floats = local[sound_rows(_deviations(self._ideal, local), self._ideal.radius)]
+        return sound
 
     @cached_property
     def _filling(self) -> Floats:
@@ -221,16 +231,20 @@ class RoundSurface(Surface):
     @cached_property
     def _slopes(self) -> Floats:
         """Of the points' deviations, with the radius, the centre's coordinates and any tilts of the element."""
-        local = frame_of(self.least_squares().element).local(self.points[:SAMPLE])
+        local = self.frame.local(self.points[:SAMPLE])
         radial = local[:, : 3 if self.ZONE == "sphere" else 2]
         normals = radial / (np.linalg.norm(radial, axis=1, keepdims=True) + 1e-100)
         tilts = [normals * local[:, 2:] / self.half_length] if self.half_length else []
         return np.hstack([np.ones((len(local), 1)), normals, *tilts])
 
+    @cached_property
+    def _looseness(self) -> Looseness:
+        return Looseness(self._slopes, _deviations(self.least_squares().element, self.local))
+
     def _loose(self, wanted: list[Floats]) -> float:
         if not self.prove or len(self.points) > SAMPLE:  # so many points average their scatter out
             return 0.0
-        found = looseness(self._slopes, deviations_from(self.least_squares().element, self.points), wanted)
+        found = self._looseness.of(wanted)
         return found if found > _UNSEEN * self.least_squares().element.radius else 0.0
 
     def looseness(self, mouth: Floats | None = None, direction: Floats | None = None) -> tuple[float, str]:

@@ -6,13 +6,14 @@ through every point, and invents no peak beyond them. A side that was not measur
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from minzone.fitting.outliers import stands_out
 from minzone.geometry.arrays import Floats, squared_lengths
 from minzone.geometry.frames import Frame
-from minzone.geometry.sections import OPEN_SIDE, cut, widest_gap
+from minzone.geometry.sections import OPEN_SIDE, Sections, cut, widest_gap
 from minzone.inspection.features.centres import centres_of
 from minzone.solve.cloud import spread
 
@@ -30,26 +31,35 @@ _STRAY = 0.1  # of the radius
 _SCATTER = 10  # times the median deviation
 
 
+class Rings(NamedTuple):
+    """The measured sections of some points, and the least-squares centre of each."""
+
+    sections: Sections
+    centres: Floats
+
+
 def sound_rows(deviations: Floats, radius: float) -> np.ndarray:
     """Which points belong to the surface. A stray or a speck counts where it is, but is not spread about."""
     sizes = np.abs(deviations)
-    sound: np.ndarray = sizes <= max(_STRAY * radius, _SCATTER * float(np.median(sizes)))
+    sound: np.ndarray = sizes <= _STRAY * radius
+    if not sound.all():
+        sound |= sizes <= _SCATTER * float(np.median(sizes))
     for sign in (1, -1):
         heights = sign * deviations[sound]
         if len(heights) > 2:
-            second, highest = np.partition(heights, -2)[-2:]
+            second, highest = np.partition(heights, -2)[-2:].tolist()
             if stands_out(highest - second, second - heights.min(), len(heights)):
                 sound &= sign * deviations < highest
     return sound
 
 
-def around_axis(local: Floats, ends: tuple[float, float] | None) -> Floats:
+def around_axis(local: Floats, ends: tuple[float, float] | None, known: Rings | None = None) -> Floats:
     """Full rings about z: one at each measured section, and one at each of the `ends`. Without them, only one."""
-    angles, heights = np.arctan2(local[:, 1], local[:, 0]), local[:, 2]
+    angles, heights, flat = np.arctan2(local[:, 1], local[:, 0]), local[:, 2], local[:, :2]
     if ends is None:
-        return _filled([(local[:, :2], [float(heights.mean())])], [widest_gap(angles)])
+        return _filled([_Section(0, flat, widest_gap(angles), [float(heights.mean())])], known)
     radius = float(np.hypot(local[:, 0], local[:, 1]).mean())
-    sections = cut(heights, angles, radius, None)
+    sections = known.sections if known else cut(heights, angles, radius, None)
     if sections.banded:  # scattered points, of which the nearer count for more at each end
         order, half = np.argsort(heights, kind="stable"), np.ptp(heights) / 2
         rings = []
@@ -58,19 +68,18 @@ def around_axis(local: Floats, ends: tuple[float, float] | None) -> Floats:
             ring = _ring(local[rows, 0] + 1j * local[rows, 1], (heights[rows] - heights[nearest[0]]) / half)
             rings.append(_at_height(ring, end))
         return np.vstack(rings)
-    count, wanted, gaps = len(sections.rows), [], []
+    count, wanted = len(sections.rows), []
     for number in range(count) if count <= _MOST_RINGS else np.linspace(0, count - 1, _MOST_RINGS).round().astype(int):
         rows = np.sort(sections.rows[number])
         own, gap = heights[rows], widest_gap(angles[rows])
-        level = float(own.mean())
+        level = float(own.sum()) / len(own)
         levels = [end for end, last in zip(ends, (0, count - 1), strict=True) if number == last] or [level]
         if abs(levels[0] - level) > own.max() - own.min() + 1e-3 * radius:
             levels.append(level)
         elif gap <= _FULL:
             continue
-        wanted.append((local[rows, :2], levels))
-        gaps.append(gap)
-    return _filled(wanted, gaps)
+        wanted.append(_Section(number, flat[rows], gap, levels))
+    return _filled(wanted, known)
 
 
 def around_centre(offsets: Floats) -> Floats:
@@ -120,13 +129,22 @@ def between_readings(angles: Floats, readings: Floats, among: Floats | None = No
     return found
 
 
-def _filled(sections: list[tuple[Floats, list[float]]], gaps: list[float]) -> Floats:
+class _Section(NamedTuple):
+    number: int
+    points: Floats  # in its plane
+    gap: float  # the widest angle between them
+    heights: list[float]  # at which it is wanted
+
+
+def _filled(sections: list[_Section], known: Rings | None) -> Floats:
     """Measured rings, each filled about its own centre if it goes round that, and put at each of its heights."""
-    centres, rings = np.zeros((len(sections), 2)), [np.zeros((0, 3))]
-    if closed := [number for number, gap in enumerate(gaps) if gap <= OPEN_SIDE]:
-        centres[closed] = centres_of([sections[number][0] for number in closed])
-    for (points, heights), (x, y) in zip(sections, centres.tolist(), strict=True):
-        centre = complex(x, y)
+    centres, rings = {}, [np.zeros((0, 3))]
+    if closed := [section for section in sections if section.gap <= OPEN_SIDE]:
+        numbers = [section.number for section in closed]
+        found = known.centres[numbers, :2] if known else centres_of([section.points for section in closed])
+        centres = {number: complex(x, y) for number, (x, y) in zip(numbers, found.tolist(), strict=True)}
+    for number, points, _, heights in sections:
+        centre = centres.get(number, 0.0)
         ring = centre + _ring(points[:, 0] + 1j * points[:, 1] - centre, np.zeros(len(points)))
         rings += [_at_height(ring, height) for height in heights]
     return np.concatenate(rings)
@@ -135,13 +153,13 @@ def _filled(sections: list[tuple[Floats, list[float]]], gaps: list[float]) -> Fl
 def _ring(points: np.ndarray, distances: Floats) -> np.ndarray:
     """In complex numbers. `distances` are those of the points from this ring, in units of about the radius."""
     ways = np.exp(1j * np.angle(points))
-    sources = np.column_stack([ways.real, ways.imag, distances])
+    sources = _at_height(ways, distances)
     places, radii = _interpolated(_at_height(ways[0] * _TURN, 0.0), sources, np.abs(points), _RING_GAP)
     ring: np.ndarray = (places[:, 0] + 1j * places[:, 1]) * radii
     return ring
 
 
-def _at_height(ring: np.ndarray, height: float) -> Floats:
+def _at_height(ring: np.ndarray, height: Floats | float) -> Floats:
     points = np.empty((len(ring), 3))
     points[:, 0], points[:, 1], points[:, 2] = ring.real, ring.imag, height
     return points
@@ -149,14 +167,16 @@ def _at_height(ring: np.ndarray, height: float) -> Floats:
 
 def _interpolated(places: Floats, sources: Floats, values: Floats, wide: float) -> tuple[Floats, Floats]:
     """Those of the unit vectors `places` that need a value, and Shepard's mean of the sources' values for each."""
-    rows = spread(len(sources), min(len(sources), _MOST_SOURCES))
-    squares = (-2 * sources[rows]) @ places.T  # of the distances, with a row for each source
-    squares += 1 + squared_lengths(sources[rows])[:, None]
-    if len(rows) < len(sources):
+    if is_dense := len(sources) > _MOST_SOURCES:
+        rows = spread(len(sources), _MOST_SOURCES)
+        sources, values = sources[rows], values[rows]
+    squares = (-2 * sources) @ places.T  # of the distances, with a row for each source
+    squares += 1 + squared_lengths(sources)[:, None]
+    if is_dense:
         in_a_gap = squares.min(axis=0) > wide**2
         places, squares = places[in_a_gap], squares[:, in_a_gap]
     squares *= squares
     squares += 1e-60  # a place may be a source
     weights = np.reciprocal(squares, out=squares)
-    weighted, total = np.array([values[rows], np.ones(len(rows))]) @ weights
+    weighted, total = np.array([values, np.ones(len(values))]) @ weights
     return places, weighted / total

@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PrivateAttr, model_validator
@@ -229,6 +230,7 @@ class Reference(NamedTuple):
     modifier: str | None
 
     @classmethod
+    @lru_cache(1024)
     def parse(cls, text: str) -> "Reference":
         parts = [re.fullmatch(r"\s*(.*?)\s*(?:\(([ML])\))?\s*", part, re.DOTALL) for part in text.split("-")]
         letters, marks = zip(*(part.groups() for part in parts if part), strict=True)
