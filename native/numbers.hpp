@@ -27,8 +27,6 @@ struct Format {
     char separator, decimal;    // a space stands for any run of spaces and tabs
     const std::int64_t* slots;  // one for each cell of a row
     std::int64_t cells, columns, longest;
-
-    bool wants_all() const { return cells > 0 && *std::min_element(slots, slots + cells) >= 0; }
 };
 
 constexpr int AHEAD = 8;  // bytes from a line's feed on that must be readable
@@ -110,14 +108,28 @@ inline Text not_a_number(Text p) {
     return (p[0] | 32) == 'n' && (p[1] | 32) == 'a' && (p[2] | 32) == 'n' ? p + 3 : nullptr;
 }
 
-// Reads the usual lines of a large file: bare numbers, all of them wanted, with one separator between them.
+// The end of the cell at p, up to any blank, quote or comment mark. Null if that leaves nothing.
+inline Text bare_word(Text p, char separator) {
+    const Text first = p;
+    while (std::uint8_t(*p) > '#' && *p != separator) ++p;
+    return p == first || *first == '%' || *first == '/' ? nullptr : p;
+}
+
+// Reads the usual lines of a large file: bare numbers and words, with one separator between them.
 // Stops at any other line, or after `most`. Gives their count, and moves `start` past them.
-FLATTENED inline std::int64_t plain_rows(Text& start, std::int64_t most, const Format format, double* out) {
+FLATTENED inline std::int64_t plain_rows(Text& start, std::int64_t most, const Format format, double* out,
+                                         Text origin, std::int64_t* labels) {
     const std::int64_t* last = format.slots + format.cells - 1;
     for (std::int64_t line = 0; line < most; ++line, out += format.columns) {
         Text p = start;
         for (const std::int64_t* slot = format.slots;; ++slot, ++p) {
-            if (!(p = number(p, format.decimal, out[*slot]))) return line;
+            if (*slot >= 0) {
+                if (!(p = number(p, format.decimal, out[*slot]))) return line;
+            } else {
+                const Text first = p;
+                if (!(p = bare_word(p, format.separator))) return line;
+                if (*slot == LABEL && labels) labels[2 * line] = first - origin, labels[2 * line + 1] = p - origin;
+            }
             if (slot == last) break;
             if (*p != format.separator) return line;
         }
@@ -189,8 +201,9 @@ inline std::int64_t rows(Text begin, std::int64_t size, const Format& format, in
         std::int64_t line = firsts[i], unused[2];
         Text p = cuts[i];
         const std::int64_t most = std::min(firsts[i + 1], firsts.back() - AHEAD) - line;  // each line has a byte
-        if (most > 0 && format.wants_all()) {
-            const std::int64_t count = plain_rows(p, most, format, out + line * format.columns);
+        if (most > 0 && format.cells > 0) {
+            const std::int64_t count =
+                plain_rows(p, most, format, out + line * format.columns, begin, labels ? labels + 2 * line : nullptr);
             std::fill_n(kinds + line, count, ROW), line += count;
         }
         std::string padded;

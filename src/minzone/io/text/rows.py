@@ -174,14 +174,14 @@ class Rows:
             number = self.line + int(sizes.argmax()) + 1
             raise ReadError(f"{self.place} {number}: the label is longer than the limit of {LONGEST_LABEL} bytes")
         windows = np.lib.stride_tricks.sliding_window_view(np.frombuffer(block + bytes(longest), np.uint8), longest)
-        letters = windows[spans[keep, 0]] * (np.arange(longest) < lengths[keep, None])
-        if (letters >= 128).any() or (letters <= 32)[letters > 0].any():
+        letters = windows[spans[:, 0][keep]] * (np.arange(longest) < lengths[keep][:, None])
+        if (letters >= 128).any() or ((letters > 0) & (letters <= 32)).any():
             distinct, which = np.unique(letters.view(f"S{longest}").ravel(), return_inverse=True)
             self.code_page |= any(as_text(label).encode() != label for label in distinct.tolist())
             labels = np.array([as_text(label).strip() for label in distinct.tolist()], f"U{longest}")[which]
         else:
             labels = letters.astype(np.uint32).view(f"U{longest}").ravel()
-        places = np.cumsum(keep) - 1
+        places = np.cumsum(keep) - 1 if judged else []
         for i, label in judged.items():
             if keep[i]:
                 labels[places[i]] = label
