@@ -6,6 +6,7 @@ from which each datum keeps those that leave it unchanged. So one piece of algeb
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,15 @@ import numpy as np
 from minzone.fitting.bodies.body import Placement
 from minzone.fitting.bodies.freedoms import FREEDOMS
 from minzone.geometry.arrays import Floats, length
-from minzone.geometry.frames import Frame, X, axes_about, cross
+from minzone.geometry.frames import AXES, Frame, X, axes_about, cross
 from minzone.inspection.nominal import Nominal
 
 # Typed nominals are square, parallel or coaxial only to some digits: in radians, or of the part's size.
 TYPED = 2e-4
 
-_TURNS, _SHIFTS = np.eye(6)[:3], np.eye(6)[3:]
-_STILL = np.eye(3)
+_ALL = np.eye(6)
+_ALL.flags.writeable = False
+_TURNS, _SHIFTS = _ALL[:3], _ALL[3:]
 
 
 class Named(NamedTuple):
@@ -58,7 +60,7 @@ class OpenFreedoms(NamedTuple):
     @classmethod
     def all(cls, centre: Floats, size: float, planar: bool = False) -> "OpenFreedoms":
         """Points in the plane stay in it."""
-        return cls(np.eye(6)[[2, 3, 4]] if planar else np.eye(6), centre, size or 1.0)
+        return cls(_ALL[2:5] if planar else _ALL, centre, size or 1.0)
 
     @property
     def degrees(self) -> int:
@@ -76,10 +78,12 @@ class OpenFreedoms(NamedTuple):
 
     def keeping(self, rows: Floats, tolerance: float = TYPED) -> "OpenFreedoms":
         """Those that each of these rows takes to nothing."""
-        return self._replace(twists=_null_space(rows @ self.twists.T, tolerance) @ self.twists)
+        return OpenFreedoms(_null_space(rows @ self.twists.T, tolerance) @ self.twists, self.centre, self.size)
 
     def leaving(self, nominals: Iterable[Nominal]) -> "OpenFreedoms":
         """Those that leave all of these unchanged."""
+        if not self.degrees:
+            return self
         rows = [np.zeros((0, 6))]
         for nominal in nominals:
             rows += [self.moves(nominal.near(self.centre).position, nominal.across), _swings(nominal.direction)]
@@ -87,12 +91,12 @@ class OpenFreedoms(NamedTuple):
 
     def leaving_orientation(self, nominals: Sequence[Nominal]) -> "OpenFreedoms":
         """Those that leave these unchanged but for a shift of them all."""
-        allowed = self._replace(twists=np.eye(6)).leaving(nominals).with_shifts()
+        allowed = self._replace(twists=_ALL).leaving(nominals).with_shifts()
         return self.keeping(_null_space(allowed.twists, TYPED))
 
     def with_shifts(self) -> "OpenFreedoms":
         turns = self.turns
-        return self._replace(twists=np.vstack([np.hstack([turns, 0 * turns]), _SHIFTS]))
+        return self._replace(twists=np.concatenate([turns @ _TURNS, _SHIFTS]))
 
     def swings(self, direction: Floats, tolerance: float = TYPED) -> int:
         """In how many ways they can change a direction: 0, 1 or 2."""
@@ -104,8 +108,9 @@ class OpenFreedoms(NamedTuple):
         angle, spin = length(turn), _crossing(turn)
         sine, versine = (math.sin(angle) / angle, 2 * (math.sin(angle / 2) / angle) ** 2) if angle else (1.0, 0.5)
         rest = (1 - sine) / angle**2 if angle > 1e-4 else 1 / 6
-        rotation = _STILL + sine * spin + versine * spin @ spin
-        offset = (_STILL + versine * spin + rest * spin @ spin) @ shift + self.centre - rotation @ self.centre
+        twice = spin @ spin
+        rotation = AXES + sine * spin + versine * twice
+        offset = (AXES + versine * spin + rest * twice) @ shift + self.centre - rotation @ self.centre
         return Placement(placement.rotation @ rotation, placement.measured(offset))
 
     def named(self, near: Sequence[Floats] = ()) -> Named:
@@ -123,11 +128,9 @@ class OpenFreedoms(NamedTuple):
             slopes = np.vstack([np.zeros((0, 3)), *(closed[:, 3:] @ _crossing(turn).T for turn in turns)])
             step = np.linalg.lstsq(slopes, -(about @ closed.T).ravel(), rcond=TYPED)[0] if slopes.any() else np.zeros(3)
             for origin in (point + self.size * step, point):
-                twists = [
-                    *np.hstack([0 * axes, axes]),
-                    *np.hstack([axes, axes @ _crossing((origin - self.centre) / self.size).T]),
-                ]
-                names = [name for name, own in zip(FREEDOMS, twists, strict=True) if length(closed @ own) < 5 * TYPED]
+                turning = np.concatenate([axes, axes @ _crossing((origin - self.centre) / self.size).T], axis=1)
+                misses = np.concatenate([axes @ _SHIFTS, turning]) @ closed.T
+                names = [name for name, miss in zip(FREEDOMS, misses, strict=True) if length(miss) < 5 * TYPED]
                 if len(names) >= self.degrees:
                     return Named(origin, axes, names)
                 found.append(Named(origin, axes, names))
@@ -138,15 +141,24 @@ def span(rows: Floats) -> Floats:
     """Orthonormal rows that span the same."""
     if not len(rows):
         return rows
-    _, sizes, directions = np.linalg.svd(rows, full_matrices=False)
-    return directions[sizes > TYPED]
+    sizes, directions = _singular(rows.tobytes(), rows.shape[1])
+    return directions[: sum(size > TYPED for size in sizes)]
 
 
 def _null_space(rows: Floats, tolerance: float) -> Floats:
     if not rows.size:
         return np.eye(rows.shape[1])
-    _, sizes, directions = np.linalg.svd(rows, full_matrices=len(rows) < rows.shape[1])
-    return directions[np.count_nonzero(sizes > tolerance) :]
+    sizes, directions = _singular(rows.tobytes(), rows.shape[1])
+    return directions[sum(size > tolerance for size in sizes) :]
+
+
+@lru_cache(128)
+def _singular(content: bytes, columns: int) -> tuple[list[float], Floats]:
+    """A matrix's singular values, and all its directions. A part's checks and trials all ask for the same few."""
+    rows = np.frombuffer(content).reshape(-1, columns)
+    _, sizes, directions = np.linalg.svd(rows, full_matrices=len(rows) < columns)
+    directions.flags.writeable = False
+    return sizes.tolist(), directions
 
 
 def _swings(direction: Floats) -> Floats:

@@ -27,6 +27,8 @@ _LOOSE = 0.05  # a motion that changes the weighted marks by less than this shar
 _TIED = 0.003  # of the part's size: placements whose misses differ by less fit equally well
 _CLEAR = 0.2  # so much more evidence, of at most 1 for each kind, decides a tie
 _ASTRAY = 0.1  # of the part's size, or in radians: a feature that misses by more is not where the plan has it
+_SPINS = np.radians(np.arange(0, 360, 3))
+_CIRCLE = np.array([np.cos(_SPINS), np.sin(_SPINS), np.ones(len(_SPINS))])
 
 
 class Seen(NamedTuple):
@@ -62,13 +64,16 @@ def rough_placements(seen: Sequence[Seen], planar: bool) -> list[Rough]:
         return [Rough(Placement(np.eye(3), middle), OpenFreedoms.all(np.zeros(3), size, planar), [], [])]
     paths = sum(each.sighting.is_of_path for each, _ in drawn)
     marks = Marks.of(mark for each, nominal in drawn for mark in _marks(each, nominal, paths))
+    references = [(Z, Z)] if planar else _references(drawn)
+    starts = [start for pair in references for start in _spins(marks, *pair, middle, size, planar)]
+    # One that turns the first binding sense round would lose anyway.
+    starts = [start for start in starts if _contradictions(start, drawn, binding=True) < 1] or starts
     found: list[Placement] = []
-    for direction, measured in [(Z, Z)] if planar else _references(drawn):
-        for start in _spins(marks, direction, measured, middle, size, planar):
-            free = OpenFreedoms.all(start.drawn(middle), size, planar)
-            placement = adjusted(start, free, marks, steps=3, least=_LOOSE / 5)
-            if not any(_are_alike(placement, other, drawn, size) for other in found):
-                found.append(placement)
+    for start in starts:
+        free = OpenFreedoms.all(start.drawn(middle), size, planar)
+        placement = adjusted(start, free, marks, steps=3, least=_LOOSE / 5)
+        if not any(_are_alike(placement, other, drawn, size) for other in found):
+            found.append(placement)
     found = _best(found, [_contradictions(placement, drawn, binding=True) for placement in found], 0.0)
     misses = [float(np.abs(marks.misses(placement, size)).max()) / size for placement in found]
     found = _best(found, misses, 2 * min(misses) + _TIED)
@@ -79,7 +84,8 @@ def rough_placements(seen: Sequence[Seen], planar: bool) -> list[Rough]:
             placement, seen, size
         )
 
-    found = _best(found, list(map(oddness, found)), _CLEAR)
+    if len(found) > 1:
+        found = _best(found, list(map(oddness, found)), _CLEAR)
     # What is only roughly known has no say in the freedoms that the points settle.
     sure = marks._replace(weights=np.where((marks.weights < 1) & (marks.is_point == 0), 0.0, marks.weights))
     found = [adjusted(own, OpenFreedoms.all(own.drawn(middle), size, planar), sure, 2, _LOOSE) for own in found]
@@ -134,14 +140,13 @@ def _spins(
     terms = scales[:, None] * np.column_stack([a * x + b * y, a * y - b * x, c * z - marks.target])
     slopes = (scales * marks.is_point)[:, None] * marks.across
     shifts = -np.linalg.lstsq(slopes, terms, rcond=_LOOSE / 5)[0]
-    angles = np.radians(np.arange(0, 360, 3))
-    circle = np.array([np.cos(angles), np.sin(angles), np.ones(len(angles))])
-    costs = (((terms + slopes @ shifts) @ circle) ** 2).sum(axis=0)
-    lowest = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs < np.roll(costs, -1)))
+    costs = (((terms + slopes @ shifts) @ _CIRCLE) ** 2).sum(axis=0)
+    around = np.concatenate([costs[-1:], costs, costs[:1]])
+    lowest = np.flatnonzero((costs <= around[:-2]) & (costs < around[2:]))
     for k in lowest if np.ptp(costs) > (_TIED * size) ** 2 / 10 else [0]:
-        cosine, sine, _ = circle[:, k]
+        cosine, sine, _ = _CIRCLE[:, k]
         rotation = theirs.T @ np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]) @ own
-        translation = middle - rotation @ (shifts @ circle[:, k])
+        translation = middle - rotation @ (shifts @ _CIRCLE[:, k])
         yield Placement(rotation, translation * [1, 1, 0] if planar else translation)
 
 

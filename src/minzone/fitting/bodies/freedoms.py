@@ -70,7 +70,8 @@ class Freedoms(NamedTuple):
 
     def swing(self, direction: Floats) -> bool:
         """Whether a free turn changes this direction."""
-        return any(self.turns[k] and np.abs(np.delete(direction, k)).max() > IDLE for k in range(3))
+        sizes = np.abs(direction).tolist()
+        return any(self.turns[k] and max(sizes[k - 1], sizes[k - 2]) > IDLE for k in range(3))
 
     def turns_near(self, rotation: Floats, outline: Floats) -> Turns:
         """Every free rotation, numbered so as to suit this one. `outline` holds two points of each member.

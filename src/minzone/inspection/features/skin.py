@@ -27,6 +27,7 @@ _RING_GAP, _SPHERE_GAP = 0.1, 0.35  # the chord from the middle of such a gap, o
 _SAME_ANGLE = math.radians(2)  # points that are nearer lie in one line along the axis
 _ODD_GAP = 1.9  # times the usual one: a point is missing there
 _UNEVEN = 3  # times the range of the middle half of the gaps, by which scattered points leave some wider
+_APART = 1e-14  # added to a squared distance, so that a place which is a source has a finite weight
 _STRAY = 0.1  # of the radius
 _SCATTER = 10  # times the median deviation
 
@@ -171,12 +172,11 @@ def _interpolated(places: Floats, sources: Floats, values: Floats, wide: float) 
         rows = spread(len(sources), _MOST_SOURCES)
         sources, values = sources[rows], values[rows]
     squares = (-2 * sources) @ places.T  # of the distances, with a row for each source
-    squares += 1 + squared_lengths(sources)[:, None]
+    squares += (1 + _APART + squared_lengths(sources))[:, None]
     if is_dense:
         in_a_gap = squares.min(axis=0) > wide**2
         places, squares = places[in_a_gap], squares[:, in_a_gap]
     squares *= squares
-    squares += 1e-60  # a place may be a source
     weights = np.reciprocal(squares, out=squares)
     weighted, total = np.array([values, np.ones(len(values))]) @ weights
     return places, weighted / total

@@ -328,7 +328,7 @@ class Requirement(Table):
 
     @property
     def characteristic(self) -> str:
-        return self.stated[0]
+        return next(name for name in CHARACTERISTICS if getattr(self, name) is not None)
 
     @property
     def limits(self) -> tuple[float | None, float]:
