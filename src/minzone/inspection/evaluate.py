@@ -34,7 +34,7 @@ def evaluate(part: Part) -> Iterator[Check]:
             if point is None or point not in named:
                 warnings.append(warning)
             named.add(point)
-        if part.prove and (slip := likely_slip(check, part.plan)):
+        if part.details and (slip := likely_slip(check, part.plan)):
             warnings.append(slip)
         yield replace(check, warnings=tuple(warnings))
 

@@ -10,6 +10,7 @@ import numpy as np
 from minzone.errors import DegenerateError, MinzoneError
 from minzone.geometry.arrays import Floats, length
 from minzone.inspection.datums import Datum, System
+from minzone.inspection.depth import Depth
 from minzone.inspection.features import SHAPES
 from minzone.inspection.features.surface import Surface
 from minzone.inspection.freedoms import TYPED, OpenFreedoms
@@ -43,22 +44,23 @@ class Part:
         self,
         plan: Plan,
         points: Mapping[str, list[Floats]],
-        prove: bool = True,
+        depth: Depth = Depth.REPORT,
         drawings: Mapping[References | None, Drawing] | None = None,
         findings: "Findings | None" = None,
     ) -> None:
-        """Without proofs only the values count, with no details. `drawings` come from nearly the same points.
+        """`drawings` come from nearly the same points.
 
         A scan has `findings`, and no points for the features that it has missed or that no check needs.
         """
-        self.plan, self.points, self.prove, self.findings = plan, points, prove, findings
+        self.plan, self.points, self.depth, self.findings = plan, points, depth, findings
+        self.prove, self.details = depth.proves, depth.details
         self.surfaces: dict[str, list[Surface]] = {}
         for name, feature in plan.features.items():
             if "association" in SHAPES[feature.shape].KEYS:
                 feature = feature.model_copy(update={"association": feature.association_in(plan.standard)})
             arrays, expected = points.get(name, []), partial(self._expected_direction, name)
             self.surfaces[name] = [
-                SHAPES[feature.shape](hole, feature, array, prove, expected)
+                SHAPES[feature.shape](hole, feature, array, depth, expected)
                 for hole, array in zip(hole_names(name, len(arrays)), arrays, strict=True)
             ]
         self.rounding = max((each.rounding for own in self.surfaces.values() for each in own), default=0.0)
@@ -71,7 +73,7 @@ class Part:
         """The same part under each other rough placement that fits as well, if any value has rested on that."""
         drawing = self.drawings.get(None)
         others = [drawing._replace(rough=rough, rivals=[]) for rough in drawing.rivals] if drawing else []
-        return [Part(self.plan, self.points, self.prove, {None: other}) for other in others]
+        return [Part(self.plan, self.points, self.depth, {None: other}) for other in others]
 
     @property
     def rough(self) -> Rough:

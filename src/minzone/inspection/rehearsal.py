@@ -6,6 +6,7 @@ import numpy as np
 
 from minzone.cad.nearest import AS_IT_LIES, Nearest
 from minzone.geometry.arrays import Floats
+from minzone.inspection.depth import Depth
 from minzone.inspection.evaluate import evaluate
 from minzone.inspection.part import Part
 from minzone.inspection.plan import Plan
@@ -37,7 +38,7 @@ def rehearsed(plan: Plan) -> list[Check]:
         points[name] = [np.vstack([_on_faces(nearest, wall) for wall in walls]) for walls in members]
         points[name] = points[name] or [np.array([place]) for place in plan.features[name].places or ()]
     findings = Findings(AS_IT_LIES, 0.0, [], {}, {}, {}, {})
-    return list(evaluate(Part(plan, points, prove=False, findings=findings)))
+    return list(evaluate(Part(plan, points, Depth.GLANCE, findings=findings)))
 
 
 def is_exceeded(check: Check, plan: Plan) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from minzone.geometry.arrays import Floats, in_space
 from minzone.geometry.units import millimetres_in
+from minzone.inspection.depth import Depth
 from minzone.inspection.evaluate import evaluate
 from minzone.inspection.part import Drawing, Part, References
 from minzone.inspection.plan.keys import Plan, UncertaintyTable
@@ -61,7 +62,7 @@ def _batch(
     for _ in range(count):
         pieces = iter(np.split(model.perturbed(whole, rng, 1)[0], ends[:-1]))
         moved = {name: [next(pieces)[:, : array.shape[1]] for array in holes] for name, holes in points.items()}
-        rows.append([value_range(check) for check in evaluate(Part(plan, moved, False, drawings, findings))])
+        rows.append([value_range(check) for check in evaluate(Part(plan, moved, Depth.VALUES, drawings, findings))])
     return np.array(rows).reshape(count, -1)
 
 

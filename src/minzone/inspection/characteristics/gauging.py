@@ -102,7 +102,7 @@ def _about_the_gauge(
     part: Part, check: Requirement, surface: Surface, middle: Nominal, gauge: Placement
 ) -> Spots | None:
     """For a plot: the midpoints of a width, within its tolerance and bonus."""
-    if not part.prove:
+    if not part.details:
         return None
     modifier, places = str(check.material), gauge.drawn(surface.median("iso").points)
     half = (check.tolerance + surface.bonus(modifier, surface.mating_size(modifier))) / 2

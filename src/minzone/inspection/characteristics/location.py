@@ -31,7 +31,7 @@ def _details(part: Part, members: list[Member], holes: list[Hole], placement: Pl
     tied, nominal = max(hole.value for hole in holes) - _TIED * part.rounding, members[0].nominal
     worst = next(hole for hole in holes if hole.value >= tied)
     details: dict[str, Any] = {"measured": worst.measured, "bonus": worst.bonus, "allowed": worst.allowed}
-    if nominal.is_plane and part.prove:
+    if nominal.is_plane and part.details:
         with suppress(MinzoneError):  # the gauge has decided without them
             details["deviations"] = _spots(part, members, placement, worst.allowed or members[0].check.tolerance)
     return details | {"holes": tuple(holes), "zone": ZONES[len(nominal.across)]}
@@ -43,7 +43,7 @@ def _described(part: Part, member: Member, placement: Placement, hole: Hole) -> 
     in_plane = part.plan.version == 1 and nominal.is_axis and angle_between(nominal.direction, Z) < TYPED
     count, direction = (2, None) if in_plane else (3, nominal.direction.tolist() if nominal.is_axis else None)
     hole = replace(hole, position=nominal.position[:count].tolist(), direction=direction)
-    if not part.prove:
+    if not part.details:
         return hole
     with suppress(MinzoneError):  # the gauge has decided without these
         centre = placement.drawn(surface.fitted().position)

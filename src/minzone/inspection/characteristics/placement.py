@@ -28,7 +28,7 @@ def evaluate_placed(part: Part, check: Requirement, blank: Check, details: Detai
     shifts = any(reference.modifier for reference in check.references)
     shared = _shared(part, check, shifts)
     result = _concluded(part, check, blank, shared, details, rule)
-    if part.prove and shared.fixture.shift:
+    if part.details and shared.fixture.shift:
         blank = replace(blank, datums=tuple(reference.name for reference in check.references))
         unshifted = _concluded(part, check, blank, _shared(part, check, shift=False), details, rule)
         result = replace(result, without_shift=unshifted, shifts=_shifts(part, check, shared))

@@ -61,7 +61,7 @@ class ConeSurface(RevolvedSurface):
     def _tube(self) -> CylinderSurface:
         feature = Feature(shape="cylinder", side=self.feature.side, sections=self.feature.sections)
         feature = feature.model_copy(update={"along": self.frame.z.tolist()})
-        return CylinderSurface(self.name, feature, self._with_taper(self.local, -1), self.prove, lambda: self.frame.z)
+        return CylinderSurface(self.name, feature, self._with_taper(self.local, -1), self.depth, lambda: self.frame.z)
 
     def _slopes(self, local: Floats) -> Floats:
         """The radius, the taper over half the length, and the axis' shifts and tilts; all per unit of radius."""

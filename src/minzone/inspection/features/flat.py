@@ -170,7 +170,7 @@ class TouchingPlane(Counterpart):
             self.rely_on(fit, self._title)
             self.rule = "minimax plane, touching from outside"
         else:
-            if self._first.prove:  # the touching plane rests on any speck that the zone does
+            if self._first.depth.details:  # the touching plane rests on any speck that the zone does
                 zone = self._narrowest_zone(points, rough, axis)[0]
                 self.warn(concerning(Concern.OUTLIER, zone.warnings), self._title)
             normal, self.rule = touching_normal(points, rough, axis), "constrained least-squares plane"

@@ -106,7 +106,7 @@ class RevolvedSurface(Surface):
         """Of the points' deviations, with each parameter of the least-squares element as a length."""
 
     def _loose(self, wanted: list[Floats]) -> float:
-        if not self.prove or len(self.points) > SAMPLE:  # so many points average their scatter out
+        if not self.depth.details or len(self.points) > SAMPLE:  # so many points average their scatter out
             return 0.0
         found = Looseness(self._slopes(self.local), self.least_squares().element.distances(self.points)).of(wanted)
         return found if found > _UNSEEN * self.sighting.reach else 0.0

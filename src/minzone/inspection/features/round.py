@@ -21,6 +21,7 @@ from minzone.geometry.arrays import Floats, squared_lengths
 from minzone.geometry.elements import Circle, Cylinder, Sphere, frame_of
 from minzone.geometry.frames import Frame
 from minzone.inspection.advice import in_plan_words, naming
+from minzone.inspection.depth import Depth
 from minzone.inspection.features.envelopes import Envelope, MatingEnvelopes
 from minzone.inspection.features.looseness import Looseness
 from minzone.inspection.features.skin import sound_rows
@@ -55,9 +56,9 @@ class RoundSurface(Surface):
     MEDIAN_PIN: ClassVar[type[Pin]]  # ...and for a zone about its median
 
     def __init__(
-        self, name: str, feature: Feature, points: Floats, prove: bool, expected: Callable[[], Floats | None]
+        self, name: str, feature: Feature, points: Floats, depth: Depth, expected: Callable[[], Floats | None]
     ) -> None:
-        super().__init__(name, feature, points, prove, expected)
+        super().__init__(name, feature, points, depth, expected)
         self._fits: dict[tuple[str, bytes | None], Fit[Any]] = {}
         self._associations: dict[tuple[str, bytes | None], Association] = {}
 
@@ -242,7 +243,7 @@ class RoundSurface(Surface):
         return Looseness(self._slopes, _deviations(self.least_squares().element, self.local))
 
     def _loose(self, wanted: list[Floats]) -> float:
-        if not self.prove or len(self.points) > SAMPLE:  # so many points average their scatter out
+        if not self.depth.details or len(self.points) > SAMPLE:  # so many points average their scatter out
             return 0.0
         found = self._looseness.of(wanted)
         return found if found > _UNSEEN * self.least_squares().element.radius else 0.0

@@ -17,6 +17,7 @@ from minzone.geometry.arrays import Floats, in_space, unit
 from minzone.geometry.elements import Element, frame_of
 from minzone.geometry.sections import Sections
 from minzone.inspection.advice import in_plan_words, naming
+from minzone.inspection.depth import Depth
 from minzone.inspection.freedoms import OpenFreedoms
 from minzone.inspection.nominal import Nominal
 from minzone.inspection.plan.keys import Feature, Preparation
@@ -143,10 +144,11 @@ class Surface(ABC):
     SIZE_METHODS: ClassVar[tuple[str, ...]] = ()  # the first is the default
 
     def __init__(
-        self, name: str, feature: Feature, points: Floats, prove: bool, expected: Callable[[], Floats | None]
+        self, name: str, feature: Feature, points: Floats, depth: Depth, expected: Callable[[], Floats | None]
     ) -> None:
         """`expected` gives its direction as measured, if the rest of the part says."""
-        self.name, self.feature, self.prove, self._raw, self._expected = name, feature, prove, points, expected
+        self.name, self.feature, self._raw, self._expected = name, feature, points, expected
+        self.depth, self.prove = depth, depth.proves
         self.rounding = ROUNDING * float(np.abs(points[:: len(points) // SAMPLE + 1]).max())
         self.is_planar = points.shape[1] == 2
         self.prepared: Prepared | None = None  # once its points have been asked for, if it has a preparation
