@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import minzone as mz
-from tests.support import solids
+from tests.support import solids, step_block
 
 POINTS, NORMALS = solids.surface(2)
 
@@ -87,3 +87,13 @@ def test_a_real_scan_on_its_table(data):
     found = mz.align(mz.read_points(data / "pairs" / pair["scan"]), model)
     back = (model.vertices @ found.rotation.T + found.translation) @ known[:3, :3].T + known[:3, 3]
     assert np.linalg.norm(back - model.vertices, axis=1).max() < pair["within"]
+
+
+def test_walls_that_are_off_size_hold_the_part_and_strays_do_not(tmp_path):
+    model, scan = mz.read_model(step_block.write_model(tmp_path / "block.obj")), step_block.scan()
+    found = mz.align(step_block.placed(scan.off(0.05 * (scan.sides == "back"))), model)
+    assert found.warnings == ()
+    assert (found.translation - step_block.SHIFT) @ step_block.TURN == pytest.approx([0, 0.025, 0], abs=0.026)
+    band = scan.points[~np.isin(scan.sides, ["front", "back"]) & (np.abs(scan.points[:, 1] - 20) < 12)]
+    strays = [[10, -0.5, 10], [30, 40.5, 5]]
+    assert "scan more of the part" in mz.align(step_block.placed(np.vstack([band, strays])), model).warnings[-1]

@@ -40,6 +40,7 @@ _UNCHANGED = 0.97  # beside edges, even a twin pose gives some points another fa
 _BASE = 0.15  # the weight of a plane that may be a table
 _JUDGES = 150_000  # points that decide between poses
 _FEWEST = 12
+_WALL = 0.005  # of the points: so many near one face are no strays
 _UNITS = {1000.0: "m and the model in mm", 25.4: "inches and the model in mm", 10.0: "cm and the model in mm"}
 _UNITS |= {1e-3: "mm and the model in m", 1 / 25.4: "mm and the model in inches", 0.1: "mm and the model in cm"}
 _UNITS |= {1000 / 25.4: "m and the model in inches", 0.0254: "inches and the model in m"}
@@ -289,8 +290,11 @@ class _Search:
         return self._settled(best.pose, scale, 20_000, chosen)
 
     def open_freedoms(self, best: Settled, chosen: np.ndarray) -> int:
-        hits = self.nearest.hits(self.judges, best.pose.placement(), best.scale, slopes=True)
-        is_used = np.append(chosen, False)[self.nearest.faces(hits)]
+        """Two walls hold the part between them even if it is off size, so that neither lies within the scale."""
+        hits = self.nearest.hits(self.judges, best.pose.placement(), max(best.scale, _FITS * self.size), slopes=True)
+        faces = self.nearest.faces(hits)
+        is_wall = np.bincount(faces + 1)[faces + 1] >= max(_FEWEST, _WALL * len(faces))
+        is_used = np.append(chosen, False)[faces] & (is_wall | (np.abs(hits.deviations) < best.scale))
         return icp.open_freedoms(best.pose.moved(self.judges[is_used])[0], hits.slopes[is_used], self.size)
 
 
