@@ -20,10 +20,10 @@ class Scale(NamedTuple):
 
     @classmethod
     def holding(cls, deviations: Floats, least: float) -> "Scale":
-        """Without a tolerance, the limit is a round number that holds 95% of the deviations."""
+        """Without a tolerance, the limit is a round number that holds 99.9% of the deviations."""
         sizes = np.abs(deviations[~np.isnan(deviations)])
         if len(sizes):
-            least = max(float(np.quantile(sizes[:: len(sizes) // 100_000 + 1], 0.95)), least)
+            least = max(float(np.quantile(sizes[:: len(sizes) // 100_000 + 1], 0.999)), least)
         power = 10.0 ** math.floor(math.log10(least))
         return cls(next(step * power for step in (1, 2, 5, 10, 20) if step * power >= least))
 
