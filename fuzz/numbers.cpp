@@ -66,7 +66,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     for (std::int64_t line = 0; line < lines; ++line) {
         const std::string content(p, std::find(p, end, '\n'));
         require(kinds[line] <= text::MISSING);
-        if (kinds[line] == text::BLANK) require(content.find_first_not_of(std::string(" \t\r") + separator) == content.npos);
+        if (kinds[line] == text::BLANK)
+            require(content.find_first_not_of(std::string(" \t\r") + separator) == content.npos);
         if (kinds[line] == text::ROW || kinds[line] == text::MISSING) {
             const auto cells = split(content, separator);
             require(cells.size() >= slots.size());

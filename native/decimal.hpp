@@ -8,35 +8,11 @@
 #include <cstring>
 #include <vector>
 
-#ifdef __GNUC__
-#define RARE [[gnu::noinline]]  // keeps the common case in registers
-#else
-#define RARE
-#endif
+#include "words.hpp"
 
 namespace text {
 
 using Text = const char*;
-using Word = std::uint64_t;
-
-// The zeros are counted in words that are not zero.
-#ifdef __SIZEOF_INT128__  // GCC and Clang
-inline int leading_zeros(Word word) { return __builtin_clzll(word); }
-inline int trailing_zeros(Word word) { return __builtin_ctzll(word); }
-inline Word high_product(Word a, Word b) { return Word(__uint128_t(a) * b >> 64); }
-#else
-inline int leading_zeros(Word word) {
-    int count = 0;
-    for (int step = 32; step; step /= 2) count += word << count >> (64 - step) ? 0 : step;
-    return count;
-}
-inline int trailing_zeros(Word word) { return 63 - leading_zeros(word & (~word + 1)); }
-inline Word high_product(Word a, Word b) {
-    const Word a0 = a & 0xFFFFFFFF, a1 = a >> 32, b0 = b & 0xFFFFFFFF, b1 = b >> 32;
-    const Word middle = a1 * b0 + (a0 * b0 >> 32);
-    return a1 * b1 + (middle >> 32) + ((a0 * b1 + (middle & 0xFFFFFFFF)) >> 32);
-}
-#endif
 
 // A positive whole number of any size.
 class Big {
@@ -131,7 +107,8 @@ inline Estimate estimate(Word whole, std::int64_t tens, bool cut) {
 
 // The bits of the double nearest to the digits from `first` to `last`, read as a whole number, times 10^tens.
 // They are infinite if it is out of range. One decimal mark may stand among the digits.
-RARE inline Word nearest_bits(Text first, Text last, std::int64_t tens) {
+// It is rare, and kept apart so that the common case stays in registers.
+NEVER_INLINE inline Word nearest_bits(Text first, Text last, std::int64_t tens) {
     const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
     Word whole = 0;
     std::int64_t cut = 0;

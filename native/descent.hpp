@@ -111,7 +111,7 @@ class Descent {
     static constexpr double FIRST_DAMPING = 1e-6;      // too small to change which rows hold a vertex
     static constexpr double LEAST_DAMPING = 1e-10;     // keeps the QP strictly convex, and is too small to bend a step
     static constexpr double LEAST_MULTIPLIER = 1e-13;  // a row with less is not active
-    static constexpr double LONGEST_STEP = 0.5;        // of the part's size, or in radians: no linearisation reaches further
+    static constexpr double LONGEST_STEP = 0.5;        // in part sizes or radians: no linearisation reaches further
     static constexpr double MOST_PENALTY = 1e6;
 
     // A convex Hessian that is exact along the contacts, and a direction of negative curvature.
@@ -146,7 +146,8 @@ class Descent {
             // A firmer step serves the hard rows alone. Without any, only rounding can have defeated the QP.
             const int first = model.hard ? model.count - model.hard : 0, count = model.count - first;
             std::vector<double> slopes(size * count);
-            for (int k = 0; k < size; ++k) std::copy_n(here.rows.slope + k * model.count + first, count, &slopes[k * count]);
+            for (int k = 0; k < size; ++k)
+                std::copy_n(here.rows.slope + k * model.count + first, count, &slopes[k * count]);
             active.clear();
             solve({here.rows.value + first, slopes.data(), size, count, 0}, first, hessian, 1 + damping, step);
             penalty = std::min(10 * penalty, MOST_PENALTY);
@@ -187,7 +188,8 @@ class Descent {
         if (move(x, ceiling, pardoned)) return true;
         Small shortfalls{};
         for (std::size_t i = 0; i < active.size(); ++i)
-            shortfalls[i] = here.rows.value[active[i]] - there.rows.value[active[i]] + dot(normal(here.rows, active[i]), step);
+            shortfalls[i] = here.rows.value[active[i]] - there.rows.value[active[i]] +
+                            dot(normal(here.rows, active[i]), step);
         const Small correction = Contacts(there.rows, active).step_for(shortfalls);
         return length(correction) < length(step) && move(stepped(x, 1, correction), ceiling, pardoned);
     }
@@ -222,7 +224,8 @@ class Descent {
             Small axis{};
             for (int k = 0; k < count; ++k) axis = stepped(axis, bends.vectors[i][k], free[k]);
             const double bend = bends.values[i], convex = std::max(bend, -0.01 * bend);
-            for (int r = 0; r < size; ++r) found.hessian[r] = stepped(found.hessian[r], (convex - largest) * axis[r], axis);
+            for (int r = 0; r < size; ++r)
+                found.hessian[r] = stepped(found.hessian[r], (convex - largest) * axis[r], axis);
             if (bend < lowest) lowest = bend, found.downhill = axis;
         }
         return found;

@@ -8,15 +8,19 @@
 #include "enclose.hpp"
 #include "numbers.hpp"
 
+#ifdef WIDE_KERNELS
+#include "processor.hpp"
+#endif
+
 namespace {
 
 // What this CPU can run, widest first.
 std::vector<std::pair<std::string, const Kernels*>> supported() {
     std::vector<std::pair<std::string, const Kernels*>> sets;
 #ifdef WIDE_KERNELS
-    __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) sets.emplace_back("avx512", &avx512);
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) sets.emplace_back("avx2", &avx2);
+    const Processor processor;
+    if (processor.avx512) sets.emplace_back("avx512", &avx512);
+    if (processor.avx2) sets.emplace_back("avx2", &avx2);
 #endif
     sets.emplace_back("baseline", &baseline);
     return sets;

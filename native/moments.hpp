@@ -7,7 +7,8 @@
 // Points in an element's own axes. All means are taken under the squared weights.
 class Moments {
   public:
-    Moments(std::vector<Vector> points_, std::vector<double> weights_) : points(std::move(points_)), shares(std::move(weights_)) {
+    Moments(std::vector<Vector> points_, std::vector<double> weights_)
+        : points(std::move(points_)), shares(std::move(weights_)) {
         const double scale = 1 / std::sqrt(std::transform_reduce(shares.begin(), shares.end(), shares.begin(), 0.0));
         for (double& share : shares) share *= scale;
     }

@@ -12,12 +12,6 @@
 #include "decimal.hpp"
 #include "parallel.hpp"
 
-#ifdef __GNUC__
-#define FLATTENED [[gnu::flatten]]
-#else
-#define FLATTENED
-#endif
-
 namespace text {
 
 enum Line : std::uint8_t { ROW, BLANK, ODD, MISSING };  // MISSING: some number is NaN

@@ -16,7 +16,8 @@ struct Pose {
 
     Matrix matrix() const {
         Matrix out;
-        for (int r = 0; r < 3; ++r) std::copy_n(axes[r].begin(), 3, &out[4 * r]), out[4 * r + 3] = -dot(axes[r], centre);
+        for (int r = 0; r < 3; ++r)
+            std::copy_n(axes[r].begin(), 3, &out[4 * r]), out[4 * r + 3] = -dot(axes[r], centre);
         return out;
     }
 
@@ -100,7 +101,8 @@ class SquaresDescent {
 
     // The one way of writing an element that can be compared, and that turns about the points.
     Pose renumbered(const Pose& own) const {
-        return family.kind == conical ? own.opening({}) : family.kind == toroidal ? own : own.facing(family.coordinates);
+        if (family.kind == conical) return own.opening({});
+        return family.kind == toroidal ? own : own.facing(family.coordinates);
     }
 
     std::optional<State> shortened(const State& state, Small step, double ceiling) {
@@ -118,7 +120,8 @@ class SquaresDescent {
         for (int k = 0; exact && k < size; ++k) {
             Small shift{};
             shift[k] = std::min(1e-6 * scales[k], 1e-5 * (1 + length(state.pose.centre)));
-            hessian[k] = stepped({}, 1 / shift[k], stepped(evaluate(moved(state, shift), false).gradient, -1, state.gradient));
+            const Small gradient = evaluate(moved(state, shift), false).gradient;
+            hessian[k] = stepped({}, 1 / shift[k], stepped(gradient, -1, state.gradient));
         }
         for (int r = 0; r < size; ++r) {
             for (int c = 0; c < size; ++c) scaled[r][c] = (hessian[r][c] + hessian[c][r]) / 2 * scales[r] * scales[c];
@@ -185,7 +188,8 @@ class SquaresDescent {
         double flat_sums[MOST * MOST] = {};
         gram({origin.data(), matrix.data(), kind, level, 0, at.constant}, bias, flat_sums), ++passes;
         Square sums{};
-        for (int r = 0; r < features(kind); ++r) std::copy_n(flat_sums + r * features(kind), features(kind), sums[r].begin());
+        for (int r = 0; r < features(kind); ++r)
+            std::copy_n(flat_sums + r * features(kind), features(kind), sums[r].begin());
         return sums;
     }
 

@@ -2,6 +2,7 @@
 #pragma once
 #include "parallel.hpp"
 #include "rows.hpp"
+#include "words.hpp"
 
 inline const void* address(const Points& points, Index row, int c) {
     return static_cast<const char*>(points.data) + (row * points.row + c * points.column) * (points.single ? 4 : 8);
@@ -83,7 +84,7 @@ class Sieve {
         int count = 0;
         for (int block = 0; block < RUN / BLOCK; ++block)
             for (std::uint64_t word = words[block]; word; word &= word - 1)
-                places[count++] = block * BLOCK + __builtin_ctzll(word);
+                places[count++] = block * BLOCK + trailing_zeros(word);
         found.resize(found.size() + count);
         Found* out = found.data() + found.size() - count;
         for (int i = 0; i < count; ++i) {

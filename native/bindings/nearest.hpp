@@ -22,7 +22,8 @@ inline void make(Surface* self, In places, In marks, Numbers links, In faces, In
     for (const double* f = faces.data(); f < faces.data() + 12 * kinds; f += 12)
         all_faces.push_back({Face::Kind(int(f[0])), V::at(f + 1), V::at(f + 4), f[7], f[8], f[9], f[10], f[11]});
     std::vector<Vertex> vertices;
-    for (const double* m = marks.data(); m < marks.data() + 4 * corners; m += 4) vertices.push_back({V::at(m), m[3] > 0});
+    for (const double* m = marks.data(); m < marks.data() + 4 * corners; m += 4)
+        vertices.push_back({V::at(m), m[3] > 0});
     std::vector<Tangent> all_tangents;
     for (const double* t = tangents.data(); t + 4 <= tangents.data() + tangents.size(); t += 4)
         all_tangents.push_back({V::at(t), t[3]});
@@ -83,7 +84,7 @@ inline void hits(const Surface& surface, Table table, Table facing, double least
         parallel_for((size + RUN - 1) / RUN, threads, [&](std::int64_t run) {
             std::int32_t guess = -1;
             for (std::int64_t i = run * RUN; i < std::min(size, (run + 1) * RUN); ++i) {
-                if (i + 4 < size) __builtin_prefetch(address(points, first + order[i + 4], 0));
+                if (i + 4 < size) PREFETCH(address(points, first + order[i + 4], 0));
                 const std::int64_t row = first + order[i];
                 const V towards = facing.is_valid() ? turned(normals, row) : V{};
                 const double cosine = dot(towards, towards) > 0 ? least : -FAR;

@@ -46,8 +46,8 @@ using GivenFamily =
     std::tuple<int, int, bool, std::vector<int>, std::optional<double>, std::optional<std::pair<Strided, double>>>;
 
 // `source` is an array of local points, or for a large cloud a function that makes one pass over it.
-inline auto least_squares(nb::handle source, Strided weights, GivenFamily given, GivenPose start, int most, double noise,
-                          double widest, Out<> out) {
+inline auto least_squares(nb::handle source, Strided weights, GivenFamily given, GivenPose start, int most,
+                          double noise, double widest, Out<> out) {
     const auto& [kind, coordinates, tilts, free, radius, edge] = given;
     Family family{Kind(kind), coordinates, tilts, free, radius, {}};
     if (edge) family.edge.emplace(vector_of(edge->first), edge->second);
@@ -59,15 +59,18 @@ inline auto least_squares(nb::handle source, Strided weights, GivenFamily given,
         Matrix matrix;
         std::copy_n(measure.matrix, 12, matrix.begin());
         const In found = nb::cast<In>(source(int(measure.kind), matrix, measure.level, measure.constant, bias));
-        require(int(found.size()) == features(measure.kind) * features(measure.kind), "the sums do not suit the measure");
+        require(int(found.size()) == features(measure.kind) * features(measure.kind),
+                "the sums do not suit the measure");
         std::copy_n(found.data(), found.size(), sums);
     };
     std::optional<nb::gil_scoped_release> release;
     const Pose first = pose_of(start);
     if (!PyCallable_Check(source.ptr())) {
         table = nb::cast<Table>(source);
-        require(table.shape(1) == 3 && (!weights.is_valid() || weights.size() == table.shape(0)), "points are in space");
-        gram = [points = view(table, weights), count = Index(table.shape(0))](const Measure& own, double bias, double* sums) {
+        require(table.shape(1) == 3 && (!weights.is_valid() || weights.size() == table.shape(0)),
+                "points are in space");
+        const Index count = table.shape(0);
+        gram = [points = view(table, weights), count](const Measure& own, double bias, double* sums) {
             kernels->gram(points, own, bias, 0, count, sums);
             for (int e = 0; e < MOST * MOST; ++e) sums[e] /= count;
         };
@@ -79,7 +82,8 @@ inline auto least_squares(nb::handle source, Strided weights, GivenFamily given,
 }
 
 inline void make_moments(Moments* moments, Grid points, Strided weights, Grid axes, Strided origin) {
-    require(points.shape(0) > 0 && (!weights.is_valid() || weights.size() == points.shape(0)), "each point has a weight");
+    require(points.shape(0) > 0 && (!weights.is_valid() || weights.size() == points.shape(0)),
+            "each point has a weight");
     std::vector<Vector> moved = vectors_of(points);
     std::vector<double> shares(moved.size(), 1.0);
     const auto [x, y, z] = axes_of(axes);
@@ -119,8 +123,12 @@ inline void bind_rounds(nb::module_& m) {
             write_rows({axes[0], axes[1], axes[2]}, out);
         },
         "z"_a, "x"_a.none(), "out"_a);
-    m.def("facing", [](GivenPose pose, int coordinates, Out<> out) { return written(pose_of(pose).facing(coordinates), out); });
-    m.def("opening", [](GivenPose pose, Strided place, Out<> out) { return written(pose_of(pose).opening(vector_of(place)), out); });
+    m.def("facing", [](GivenPose pose, int coordinates, Out<> out) {
+        return written(pose_of(pose).facing(coordinates), out);
+    });
+    m.def("opening", [](GivenPose pose, Strided place, Out<> out) {
+        return written(pose_of(pose).opening(vector_of(place)), out);
+    });
     m.def("least_squares", least_squares, "source"_a, "weights"_a.none(), "family"_a, "start"_a, "most"_a, "noise"_a,
           "widest"_a, "out"_a);
     m.def("taubin", [](Grid points, Grid axes, int size) {

@@ -15,7 +15,7 @@ inline void gather(Table table, nb::ndarray<const Index, nb::ndim<1>, nb::device
     const std::vector<double> zeros(points.dimension);
     const double *from = origin.is_valid() ? origin.data() : zeros.data(), factor = 1 / scale;
     for (Index i = 0; i < count; ++i) {
-        if (i + 16 < count) __builtin_prefetch(address(points, row(i + 16), 0));
+        if (i + 16 < count) PREFETCH(address(points, row(i + 16), 0));
         for (int c = 0; c < size; ++c)
             out.data()[i * size + c] = c < points.dimension ? (coordinate(points, row(i), c) - from[c]) * factor : 0;
     }

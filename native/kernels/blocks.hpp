@@ -6,8 +6,6 @@
 
 namespace {
 
-constexpr int AHEAD = 4096;  // bytes: how far ahead memory is requested
-
 struct Block {
     alignas(64) double x[BLOCK], y[BLOCK], z[BLOCK], weight[BLOCK], radius[BLOCK];
 
@@ -17,8 +15,8 @@ struct Block {
 
 // Always inlined, so that constant strides turn into vector loads and shuffles.
 template <class T>
-[[gnu::always_inline]] inline void gather(const T* __restrict p, std::ptrdiff_t row, std::ptrdiff_t column,
-                                          int dimension, const double* origin, int count, Block& __restrict b) {
+ALWAYS_INLINE inline void gather(const T* UNALIASED p, std::ptrdiff_t row, std::ptrdiff_t column, int dimension,
+                                 const double* origin, int count, Block& UNALIASED b) {
     const double x = origin[0], y = dimension > 1 ? origin[1] : 0, z = dimension > 2 ? origin[2] : 0;
     for (int i = 0; i < count; ++i) {
         b.x[i] = p[i * row] - x;
@@ -26,6 +24,9 @@ template <class T>
         b.z[i] = dimension > 2 ? p[i * row + 2 * column] - z : 0;
     }
 }
+
+#ifdef EXTENSIONS
+constexpr int AHEAD = 4096;  // bytes: how far ahead memory is requested
 
 #if __has_builtin(__builtin_shufflevector)
 // Coordinate C of LANES points whose D coordinates fill the vectors a, b and c. Compilers do not find this.
@@ -44,17 +45,24 @@ inline Vec coordinate(Vec a, Vec b, Vec c, std::integer_sequence<int, L...>) {
 
 // LANES points that lie side by side.
 template <int D, class T>
-[[gnu::always_inline]] inline auto unpack(const T* p, const double* origin) {
+ALWAYS_INLINE inline auto unpack(const T* p, const double* origin) {
     typedef T Raw __attribute__((vector_size(sizeof(T) * LANES), aligned(sizeof(T)), may_alias));
     constexpr std::make_integer_sequence<int, LANES> each;
     const auto part = [p](int k) { return __builtin_convertvector(*reinterpret_cast<const Raw*>(p + k * LANES), Vec); };
     for (unsigned byte = 0; byte < D * sizeof(Raw); byte += 64)
-        __builtin_prefetch(reinterpret_cast<const char*>(p) + AHEAD + byte);
+        PREFETCH(reinterpret_cast<const char*>(p) + AHEAD + byte);
     const Vec a = part(0), b = part(1), c = part(D - 1);
     const Vec x = coordinate<D, 0>(a, b, c, each) - origin[0], y = coordinate<D, 1>(a, b, c, each) - origin[1];
     if constexpr (D == 2) return Pair{x, y};
     else return Triple{x, y, coordinate<D, 2>(a, b, c, each) - origin[2]};
 }
+#else
+template <int D, class T>
+inline auto unpack(const T* p, const double* origin) {
+    if constexpr (D == 2) return Pair{p[0] - origin[0], p[1] - origin[1]};
+    else return Triple{p[0] - origin[0], p[1] - origin[1], p[2] - origin[2]};
+}
+#endif
 
 template <class T>
 inline void load_coordinates(const Points& points, const double* origin, Index first, int count, Block& b) {
@@ -74,7 +82,7 @@ inline void load_coordinates(const Points& points, const double* origin, Index f
                 const double offset = p[i * row + c * column] - origin[c];
                 squares += offset * offset;
             }
-            b.x[i] = __builtin_sqrt(squares), b.y[i] = b.z[i] = 0;
+            b.x[i] = sqrt(squares), b.y[i] = b.z[i] = 0;
         }
 }
 
@@ -86,7 +94,7 @@ inline void load_column(Column column, double absent, Index first, int count, do
 }
 
 // Fills the block up to a whole vector with zeros.
-[[gnu::noinline]] void load(const Points& points, const double* origin, Index first, int count, Block& b) {
+NEVER_INLINE void load(const Points& points, const double* origin, Index first, int count, Block& b) {
     if (points.single) load_coordinates<float>(points, origin, first, count, b);
     else load_coordinates<double>(points, origin, first, count, b);
     load_column(points.weights, 1, first, count, b.weight);
@@ -97,10 +105,10 @@ inline void load_column(Column column, double absent, Index first, int count, do
 // Calls visit(points, weights, radii, how many lanes are real) for each vector, and done() after each block.
 // Plain rows of doubles go from memory straight into registers; all else passes through a block.
 template <class Visit, class Done>
-[[gnu::always_inline]] inline void walk(const Points& points, const double* origin, Index first, Index end, Visit visit,
-                                        Done done) {
-    const auto plain = [&](auto dimension) __attribute__((always_inline)) {
-        constexpr int D = dimension;
+ALWAYS_INLINE inline void walk(const Points& points, const double* origin, Index first, Index end, Visit visit,
+                               Done done) {
+    const auto plain = [&](auto dimension) ALWAYS_INLINE {
+        constexpr int D = decltype(dimension)::value;
         const double own[3] = {origin[0], origin[1], origin[D - 1]}, *p = static_cast<const double*>(points.data);
         for (; first + BLOCK <= end; first += BLOCK, done())
             for (int i = 0; i < BLOCK; i += LANES) visit(unpack<D>(p + D * (first + i), own), Vec{} + 1, Vec{}, LANES);

@@ -90,7 +90,7 @@ struct Bent {
 
     Remainder remainder(const Travel& t, double change) const {
         const Vec stray = t.stray, travel = t.total;
-        const double most = __builtin_fabs(curvature) + change;
+        const double most = fabs(curvature) + change;
         const Vec reach = root(squares) + travel, ratio = 1 - most * reach, safe = higher(ratio, Vec{} + 0.1);
         const Vec third = 0.385 * reach * reach * reach * change * change / safe;
         const Vec second = (most * travel * travel + 2 * reach * travel * change + third) / safe;
@@ -140,7 +140,7 @@ struct Revolved {
 struct Angle {
     double cosine, sine;
 
-    explicit Angle(double radians) : cosine(__builtin_cos(radians)), sine(__builtin_sin(radians)) {}
+    explicit Angle(double radians) : cosine(cos(radians)), sine(sin(radians)) {}
 };
 
 // From the cone of a half angle that has its apex at the origin and opens along z.

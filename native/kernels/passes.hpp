@@ -41,12 +41,12 @@ auto with_value(const Points& points, const Measure& measure, Run run) {
 }
 
 Extremes extremes(const Points& points, const Measure& measure, Index begin, Index end) {
-    Extremes found = with_value(points, measure, [&](auto value_of) __attribute__((noinline)) {
+    Extremes found = with_value(points, measure, [&](auto value_of) NEVER_INLINE {
         const Map map(measure);
         Vec high = Vec{} - INF, low = Vec{} + INF, index = lanes() + double(begin);
         Vec high_at = Vec{} + double(begin), low_at = high_at;
         Triple sum{};
-        const auto visit = [&](const auto& p, Vec weight, Vec radius, int real) __attribute__((always_inline)) {
+        const auto visit = [&](const auto& p, Vec weight, Vec radius, int real) ALWAYS_INLINE {
             p.add_to(sum);
             Vec up = value_of(p.mapped(map.matrix), weight, radius), down = up;
             if (real < LANES)
@@ -63,13 +63,13 @@ Extremes extremes(const Points& points, const Measure& measure, Index begin, Ind
                         {total(sum.x), total(sum.y), total(sum.z)}};
     });
     if (by_squares(points, measure))
-        for (double& value : found.value) value = __builtin_sqrt(value) - measure.level;
+        for (double& value : found.value) value = sqrt(value) - measure.level;
     return found;
 }
 
 Index farthest(const Points& points, const double* from, Index count) {
     Vec high{}, high_at{}, index = lanes();
-    const auto visit = [&](const auto& p, Vec, Vec, int) __attribute__((always_inline)) {
+    const auto visit = [&](const auto& p, Vec, Vec, int) ALWAYS_INLINE {
         const Vec squares = p.dot(p);  // 0 in a lane that is not real
         high_at = squares > high ? index : high_at, high = higher(squares, high);
         index += LANES;
@@ -119,19 +119,19 @@ auto with_band(const Points& points, const Measure& measure, Band band, Run run)
 }
 
 Marked mark(const Points& points, const Measure& measure, Band band, Index begin, Index end, std::uint64_t* words) {
-    return with_band(points, measure, band, [&](auto banded) __attribute__((noinline)) {
+    return with_band(points, measure, band, [&](auto banded) NEVER_INLINE {
         const Map map(measure);
-        const Bits first = (Bits{} + 1) << __builtin_convertvector(lanes(), Bits);
+        const Bits first = lane_bits();
         Vec reach{}, weights[BLOCK / LANES], radii[BLOCK / LANES];
         Triple sum{}, moved[BLOCK / LANES];
         int count = 0, filled = 0;
         std::uint64_t* word = words;
-        const auto visit = [&](const auto& p, Vec weight, Vec radius, int real) __attribute__((always_inline)) {
+        const auto visit = [&](const auto& p, Vec weight, Vec radius, int real) ALWAYS_INLINE {
             p.add_to(sum), reach = higher(p.dot(p), reach);
             moved[count] = p.mapped(map.matrix), weights[count] = weight, radii[count++] = radius, filled += real;
         };
         // In a loop of its own, since two short chains of operations overlap better than a long one.
-        const auto mark_block = [&]() __attribute__((always_inline)) {
+        const auto mark_block = [&]() ALWAYS_INLINE {
             Bits marked{}, bit = first;
             for (int i = 0; i < count; ++i, bit <<= LANES) {
                 const auto [low, value, high] = banded(moved[i], weights[i], radii[i]);
@@ -147,26 +147,27 @@ Marked mark(const Points& points, const Measure& measure, Band band, Index begin
 
 // Adds up f f' over the points, where fill(q, weight, f) gives a point's N features.
 template <int N, class Fill>
-[[gnu::noinline]] void add_products(const Points& points, const Measure& measure, Index begin, Index end, double* out,
-                                    Fill fill) {
+NEVER_INLINE void add_products(const Points& points, const Measure& measure, Index begin, Index end, double* out,
+                               Fill fill) {
     const Map map(measure);
     Vec sums[N][N] = {}, features[BLOCK / LANES][N];
     Triple moved[BLOCK / LANES];
     Vec weights[BLOCK / LANES];
     int count = 0;
-    const auto visit = [&](const auto& p, Vec w, Vec, int) __attribute__((always_inline)) {
+    const auto visit = [&](const auto& p, Vec w, Vec, int) ALWAYS_INLINE {
         moved[count] = p.mapped(map.matrix), weights[count++] = w;
     };
     // A block at a time and in short loops: the roots of several points then overlap, and the sums stay in registers.
-    const auto add_block = [&]() __attribute__((always_inline)) {
+    const auto add_block = [&]() ALWAYS_INLINE {
         for (int i = 0; i < count; ++i) fill(moved[i], weights[i], features[i]);
-#pragma GCC unroll 8
+        UNROLLED
         for (int r = 0; r < N; ++r) {
             Vec row[N];
             for (int c = 0; c <= r; ++c) row[c] = sums[r][c];
-            for (int i = 0; i < count; ++i)
-#pragma GCC unroll 8
+            for (int i = 0; i < count; ++i) {
+                UNROLLED
                 for (int c = 0; c <= r; ++c) row[c] += features[i][r] * features[i][c];
+            }
             for (int c = 0; c <= r; ++c) sums[r][c] = row[c];
         }
         count = 0;
@@ -181,7 +182,7 @@ template <int N, class Fill>
 template <class Distance, class Shape>
 void revolved_gram(const Points& points, const Measure& measure, Shape shape, Index begin, Index end, double* out) {
     const double level = measure.level;
-    add_products<8>(points, measure, begin, end, out, [=](const Triple& q, Vec w, Vec* f) __attribute__((always_inline)) {
+    add_products<8>(points, measure, begin, end, out, [=](const Triple& q, Vec w, Vec* f) ALWAYS_INLINE {
         const Distance distance(q, shape);
         const Triple n{w * distance.normal.x, w * distance.normal.y, w * distance.normal.z};
         f[0] = n.x, f[1] = n.y, f[2] = q.z * n.x - q.x * n.z, f[3] = q.z * n.y - q.y * n.z;
@@ -196,7 +197,7 @@ void gram(const Points& points, const Measure& measure, double bias, Index begin
     const double level = measure.level;
     if (kind == conical) return revolved_gram<Conical>(points, measure, Angle(measure.constant), begin, end, out);
     if (kind == toroidal) return revolved_gram<Toroidal>(points, measure, measure.constant, begin, end, out);
-    add_products<6>(points, measure, begin, end, out, [=](const Triple& q, Vec w, Vec* f) __attribute__((always_inline)) {
+    add_products<6>(points, measure, begin, end, out, [=](const Triple& q, Vec w, Vec* f) ALWAYS_INLINE {
         f[0] = w * q.x, f[1] = w * q.y, f[2] = w * q.z, f[3] = f[5] = Vec{}, f[4] = w;
         if (kind == flat) return;
         const Vec z = kind == axial ? Vec{} : q.z;

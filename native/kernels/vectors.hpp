@@ -1,33 +1,34 @@
-// Vectors of LANES doubles.
+// Vectors of LANES doubles. In standard C++ there is one lane, and a vector is a double.
 #pragma once
+#include <math.h>
+#include <string.h>
+
+#include <limits>
+
+#include "../compiler.hpp"
 #include "../kernels.hpp"
 
 namespace {
 
+constexpr double INF = std::numeric_limits<double>::infinity();
+
+#ifdef EXTENSIONS
 using Vec = double __attribute__((vector_size(8 * LANES)));
 using Bits = std::uint64_t __attribute__((vector_size(8 * LANES)));
-constexpr double INF = __builtin_inf();
 
 // `count` is LANES, unless there are fewer numbers in all.
 inline Vec read(const double* numbers, int count = LANES) {
     Vec v{};
-    if (count == LANES) __builtin_memcpy(&v, numbers, sizeof v);
+    if (count == LANES) memcpy(&v, numbers, sizeof v);
     else
         for (int lane = 0; lane < count; ++lane) v[lane] = numbers[lane];
     return v;
 }
 
 inline void write(double* numbers, Vec v, int count = LANES) {
-    if (count == LANES) __builtin_memcpy(numbers, &v, sizeof v);
+    if (count == LANES) memcpy(numbers, &v, sizeof v);
     else
         for (int lane = 0; lane < count; ++lane) numbers[lane] = v[lane];
-}
-
-// Calls body(first, width) for whole vectors that cover `count` numbers; the last may overlap the one before.
-template <class Body>
-[[gnu::always_inline]] inline void cover(int count, Body body) {
-    if (count < LANES) return body(0, count);
-    for (int first = 0; first < count; first += LANES) body(first + LANES <= count ? first : count - LANES, LANES);
 }
 
 inline Vec lanes() {
@@ -36,19 +37,17 @@ inline Vec lanes() {
     return v;
 }
 
+inline Bits lane_bits() { return (Bits{} + 1) << __builtin_convertvector(lanes(), Bits); }
+
 inline Vec root(Vec v) {
-    for (int lane = 0; lane < LANES; ++lane) v[lane] = __builtin_sqrt(v[lane]);
+    for (int lane = 0; lane < LANES; ++lane) v[lane] = sqrt(v[lane]);
     return v;
 }
 
-inline Vec higher(Vec a, Vec b) { return a > b ? a : b; }
-inline Vec lower(Vec a, Vec b) { return a < b ? a : b; }
-inline Vec size(Vec v) { return higher(v, -v); }
-
 // Combines all the lanes, in halves.
 template <class Vector, class Combine>
-[[gnu::always_inline]] inline auto fold(Vector v, Combine combine) {
-#pragma GCC unroll 3
+ALWAYS_INLINE inline auto fold(Vector v, Combine combine) {
+    UNROLLED
     for (int apart = LANES / 2; apart; apart /= 2) {
         Vector other;
         for (int lane = 0; lane < LANES; ++lane) other[lane] = v[lane ^ apart];
@@ -56,6 +55,35 @@ template <class Vector, class Combine>
     }
     return v[0] + 0;
 }
+#else
+static_assert(LANES == 1);
+using Vec = double;
+using Bits = std::uint64_t;
+
+inline Vec read(const double* numbers, int count = 1) { return count ? *numbers : 0; }
+inline void write(double* numbers, Vec v, int count = 1) {
+    if (count) *numbers = v;
+}
+inline Vec lanes() { return 0; }
+inline Bits lane_bits() { return 1; }
+inline Vec root(Vec v) { return sqrt(v); }
+
+template <class Vector, class Combine>
+inline Vector fold(Vector v, Combine) {
+    return v;
+}
+#endif
+
+// Calls body(first, width) for whole vectors that cover `count` numbers; the last may overlap the one before.
+template <class Body>
+ALWAYS_INLINE inline void cover(int count, Body body) {
+    if (count < LANES) return body(0, count);
+    for (int first = 0; first < count; first += LANES) body(first + LANES <= count ? first : count - LANES, LANES);
+}
+
+inline Vec higher(Vec a, Vec b) { return a > b ? a : b; }
+inline Vec lower(Vec a, Vec b) { return a < b ? a : b; }
+inline Vec size(Vec v) { return higher(v, -v); }
 
 inline double total(Vec v) { return fold(v, [](Vec a, Vec b) { return a + b; }); }
 inline double least(Vec v) { return fold(v, [](Vec a, Vec b) { return lower(a, b); }); }

@@ -1,4 +1,4 @@
-// A point's signed distance from a model. The mesh finds the faces that may be nearest, and their exact surfaces decide.
+// A point's signed distance from a model. The mesh finds the faces that may be nearest; their exact surfaces decide.
 // docs/method.md gives the reasoning.
 #pragma once
 #include "tree.hpp"
@@ -162,9 +162,11 @@ class Surface {
             // From the line in which the two tangent planes meet, if both faces lean away from the point.
             const Hit second = from_face(p, *other);
             const double cosine = dot(exact.normal, second.normal), sine2 = 1 - cosine * cosine;
-            const double a = exact.deviation - cosine * second.deviation, b = second.deviation - cosine * exact.deviation;
+            const double a = exact.deviation - cosine * second.deviation;
+            const double b = second.deviation - cosine * exact.deviation;
             const V away = (exact.normal * a + second.normal * b) * (1 / std::max(sine2, 1e-4));
-            const bool is_plausible = sine2 > 1e-4 && length(p - away - own.foot.point) <= 2 * chord + 0.1 * length(away);
+            const bool is_plausible =
+                sine2 > 1e-4 && length(p - away - own.foot.point) <= 2 * chord + 0.1 * length(away);
             if (is_plausible && a * b > 0) return {std::copysign(length(away), a), unit(away * a), own.triangle};
             if (is_plausible && std::abs(a) >= std::abs(b)) return exact;
             if (is_plausible) return second;
