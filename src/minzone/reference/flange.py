@@ -125,7 +125,7 @@ def _face(count: int, positions: Floats, rng: np.random.Generator) -> Reals:
         near = np.abs(line - x) <= _HOLE
         solid[near] &= np.hypot(line[near, None] - x, line - y) > _HOLE
     cells = np.flatnonzero(solid)
-    rows, columns = np.divmod(cells[np.arange(count) * len(cells) // count], len(line))
+    rows, columns = np.divmod(cells[np.arange(count, dtype=np.int64) * len(cells) // count], len(line))
     return np.column_stack([line[rows], line[columns], _deviations(count, rng)])
 
 

@@ -18,7 +18,7 @@ class Chunks:
 
     def __init__(self, blocks: Sequence[Any], sizes: Sequence[int], dimension: int, dtype: Any, remote: bool) -> None:
         self.blocks = [block for block, size in zip(blocks, sizes, strict=True) if size]
-        self.starts = np.cumsum([0, *filter(None, sizes)])
+        self.starts = np.cumsum([0, *filter(None, sizes)], dtype=np.int64)
         self.shape, self.dtype, self.remote = (int(self.starts[-1]), dimension), dtype, remote
         self._rows, self._known = np.array([-1]), np.zeros((1, dimension))
 

@@ -50,7 +50,7 @@ class Samples:
 @lru_cache(32)
 def spread(count: int, wanted: int) -> Indices:
     """One row from each of `wanted` equal runs, placed irregularly so that no grid or lobe aliases."""
-    steps = np.arange(wanted)
+    steps = np.arange(wanted, dtype=np.int64)  # with NumPy 1, plain integers have 32 bits on Windows
     first, end = steps * count // wanted, (steps + 1) * count // wanted
     rows: Indices = first + ((steps * steps * 0.6180339887498949) % 1 * (end - first)).astype(np.int64)
     rows.flags.writeable = False

@@ -59,7 +59,7 @@ def _upper_part(heights: Floats) -> np.ndarray:
     """Of the cut that leaves the least scatter within the two parts."""
     if len(heights) < 2 or not np.ptp(heights):
         raise DegenerateError("the points lie on one wall, and a width needs both")
-    ordered, below = np.sort(heights - heights.mean()), np.arange(1, len(heights))
+    ordered, below = np.sort(heights - heights.mean()), np.arange(1.0, len(heights))
     cut = int((np.cumsum(ordered)[:-1] ** 2 / (below * below[::-1])).argmax())
     is_upper: np.ndarray = heights - heights.mean() > ordered[cut]
     return is_upper
