@@ -34,6 +34,11 @@ wheel: .venv/installed-dev
 floors: .venv/installed-dev
 	PYTHON=$(PYTHON) .ci/floors
 
+# The tests of the extension for other systems, and built in other ways. .ci/emulate says what each needs.
+.PHONY: arm windows portable libc++ sanitized
+arm windows portable libc++ sanitized:
+	PYTHON=$(PYTHON) .ci/emulate $@
+
 # Needs clang with libFuzzer. An input that fails is saved in build/fuzz.
 FUZZ_SECONDS ?= 600
 fuzz:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from minzone.errors import InputError, WriteError
+from minzone.windows import IS_WINDOWS, fault_of_name, reason, replace
 
 TEMPORARY = ".minzone-{}.tmp"
 
@@ -57,7 +58,7 @@ def writing_to(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise WriteError(f"cannot write {path}: {error.strerror or error}") from None
+        raise WriteError(f"cannot write {path}: {reason(error, path)}") from None
 
 
 def check_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
@@ -83,7 +84,7 @@ def _write(path: Path, content: Content) -> None:
 def _rename(temporaries: Mapping[Path, Path]) -> None:
     for path, temporary in temporaries.items():
         with writing_to(path):
-            temporary.replace(path)
+            replace(temporary, path)
 
 
 def as_path(path: PathLike) -> Path:
@@ -100,6 +101,8 @@ def _same_file(path: Path, other: PathLike) -> bool:
 
 
 def _obstacle(path: Path) -> str | None:
+    if IS_WINDOWS and (fault := fault_of_name(path.name)):
+        return fault
     try:
         if path.exists() and not path.is_file():
             return "it is a folder" if path.is_dir() else "it is not a regular file"
@@ -108,8 +111,10 @@ def _obstacle(path: Path) -> str | None:
             return f"there is no folder {folder}"
         if path.exists() and not os.access(path, os.W_OK):
             return "it is read-only"
+        if IS_WINDOWS and path.exists():
+            replace(path.resolve(), path.resolve())  # changes nothing, but fails if the file is open
         return None if os.access(folder, os.W_OK) else "its folder is read-only"
     except OSError as error:
-        return error.strerror
+        return reason(error, path)
     except (ValueError, RuntimeError) as error:  # a null character, or a loop of links
         return str(error)

@@ -13,6 +13,7 @@ from typing import Any
 
 from minzone.batch.jobs import REPORTS, Job, Outcome, fingerprint
 from minzone.errors import MinzoneError, WriteError
+from minzone.windows import DEVICE, replace
 from minzone.writing import TEMPORARY, check_target, staged, write_files, writing_to
 
 SUMMARIES = ("summary.html", "summary.csv", "capability.csv")
@@ -100,7 +101,8 @@ class Folder:
         for path in filter(os.path.isfile, paths):
             with writing_to(self._stale_path(path)):
                 self.earlier.mkdir(exist_ok=True)
-                path.replace(self._stale_path(path))
+            with writing_to(path):
+                replace(path, self._stale_path(path))
 
     def _remove_stale(self, paths: Iterable[Path]) -> None:
         """Remove the earlier copies of files that have been replaced."""
@@ -136,10 +138,11 @@ class Folder:
 def file_stem(name: str) -> str:
     """A part's name as that of its files.
 
-    >>> file_stem("monday/0412"), file_stem(".a <b>.csv")
-    ('monday_0412', '_a__b_.csv')
+    >>> file_stem("monday/0412"), file_stem(".a <b>.csv"), file_stem("nul.xyz")
+    ('monday_0412', '_a__b_.csv', '_nul.xyz')
     """
-    return re.sub(r"[^\w.()+-]|^\.", "_", name).encode()[-200:].decode(errors="ignore")
+    stem = re.sub(r"[^\w.()+-]|^\.", "_", name).encode()[-200:].decode(errors="ignore")
+    return f"_{stem}" if DEVICE.fullmatch(stem) else stem  # on every system, since results are copied between them
 
 
 def _possible_names(part: Path) -> list[str]:

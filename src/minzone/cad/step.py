@@ -78,5 +78,5 @@ def _converted(path: Path, content: bytes) -> bytes:
         )
     if last.startswith(("ImportError", "ModuleNotFoundError")):
         raise ReadError(f"reading {path} needs Open CASCADE, which does not load ({last}): reinstall the `step` extra")
-    cause = "crashed" if done.returncode < 0 else f"stopped ({last})"
+    cause = "crashed" if not 0 < done.returncode < 256 else f"stopped ({last})"  # a signal, or Windows' code
     raise ReadError(f"{path} is damaged, or is a kind of STEP that cannot be read: Open CASCADE {cause}")

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 import minzone as mz
 from minzone.cli.console import BAD_INPUT, complain, exit_status, note, progress_bar, terminal
+from minzone.cli.wildcards import expanded
 from minzone.report.messages import one_line
 from minzone.solve.threads import available
 
@@ -58,7 +59,7 @@ def command(
     Exit status: 0 passed, 1 a tolerance failed, 2 bad input, 3 undecided. Among many parts, one that cannot be
     inspected gives 2; otherwise a failure outranks undecided.
     """
-    parts, workers = parts or [], workers or available()
+    parts, workers = expanded(parts or []), workers or available()
     targets = {name: path for name, path in {"html": report, "csv": csv, "qif": qif, "dfq": dfq}.items() if path}
     if out is None:
         if len(parts) > 1:

@@ -1,4 +1,4 @@
-"""Ctrl-C, SIGTERM and SIGHUP all end a command alike: its workers stop, and its temporary files go."""
+"""Ctrl-C, Ctrl-Break, SIGTERM and SIGHUP all end a command alike: its workers stop, and its temporary files go."""
 
 import os
 import signal
@@ -7,7 +7,7 @@ import threading
 
 from minzone.cli import INTERRUPTED
 
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
 class Signals:

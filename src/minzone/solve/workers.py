@@ -4,17 +4,20 @@ import collections
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple, TypeVar
 
 from minzone.errors import InputError, MinzoneError
+from minzone.windows import IS_WINDOWS
 
 T = TypeVar("T")
+_MOST_ON_WINDOWS = 61  # processes for which one pool can wait
 
 
 class Workers(NamedTuple):
@@ -31,9 +34,9 @@ class Workers(NamedTuple):
             for job in jobs:
                 waiting.append(self.submit(function, job))
                 if len(waiting) > 2 * self.size:
-                    yield waiting.popleft().result()
+                    yield _result(waiting.popleft())
             while waiting:
-                yield waiting.popleft().result()
+                yield _result(waiting.popleft())
         except BrokenExecutor:
             raise MinzoneError("a worker process died, perhaps for want of memory: try fewer workers") from None
         except CancelledError:
@@ -54,6 +57,7 @@ def workers_for(workers: int = 1, scheduler: str | None = None) -> Iterator[Work
     elif workers == 1:
         yield Workers()
     else:
+        workers = min(workers, _MOST_ON_WINDOWS) if IS_WINDOWS else workers
         others = set(multiprocessing.active_children())
         with _signal_blocked("SIGHUP"):  # the pool's helper process must outlive a closed terminal, to tidy up
             pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
@@ -65,6 +69,13 @@ def workers_for(workers: int = 1, scheduler: str | None = None) -> Iterator[Work
             raise
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def _result(future: Future[T]) -> T:
+    while IS_WINDOWS and not future.done():  # there, Ctrl-C is not seen until a wait ends
+        with suppress(TimeoutError):
+            future.exception(0.2)
+    return future.result()
 
 
 def _submit_without_interrupts(pool: ProcessPoolExecutor, function: Callable[[Any], T], job: Any) -> Future[T]:
@@ -86,6 +97,9 @@ def _signal_blocked(name: str) -> Iterator[None]:
 
 
 def _start_worker() -> None:
+    if sys.platform == "win32":  # which blocks no signal, and sends these to all that share a console
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
     os.environ["MINZONE_THREADS"] = "1"
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

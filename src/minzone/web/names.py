@@ -1,15 +1,13 @@
 """Which names a dropped file may have. A name is never a path, on any system."""
 
-import os
 import re
 
 from minzone.errors import InputError
 from minzone.report.messages import one_line
+from minzone.windows import DEVICE, FORBIDDEN, IS_WINDOWS
 
 _MOST_BYTES, _MOST_FOLDERS = 200, 8
-_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _PATH = re.compile(r"[/\\]|^[a-z]:", re.IGNORECASE)
-_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]')
 # A job runs in the folder of its files, where Matplotlib looks for settings and Windows for code.
 _LOADED = re.compile(r"matplotlibrc|.*\.(dll|exe|com|bat|cmd)", re.IGNORECASE)
 
@@ -24,9 +22,9 @@ def fault_of(name: str) -> str | None:
         return "is empty"
     if _PATH.search(name) or name in (".", "..", "~"):
         return "is a path"
-    if _DEVICE.fullmatch(name) or name == "-":
+    if DEVICE.fullmatch(name) or name == "-":
         return "means a device"
-    if name != one_line(name) or (os.name == "nt" and _NOT_ON_WINDOWS.search(name)):
+    if name != one_line(name) or (IS_WINDOWS and FORBIDDEN.search(name)):
         return "has a character that a file's name cannot have"
     if name.endswith((".", " ")):
         return "ends in a dot or a space"

@@ -24,10 +24,25 @@ def start(module: str, folder: Path, settings: dict[str, str]) -> "subprocess.Po
     )
 
 
+def bind_children() -> None:
+    """A started process calls this first. Windows has no signals for groups, but ends a "job" when its owner ends."""
+    if sys.platform == "win32":
+        import ctypes
+
+        extended_limits, kill_on_close, this_process = 9, 0x2000, ctypes.c_void_p(-1)
+        limits = (ctypes.c_uint32 * 36)()  # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, whose flags follow two 64-bit times
+        limits[4] = kill_on_close
+        system = ctypes.WinDLL("kernel32")
+        job = ctypes.c_void_p(system.CreateJobObjectW(None, None))  # it stays open as long as this process lives
+        system.SetInformationJobObject(job, extended_limits, limits, ctypes.sizeof(limits))
+        system.AssignProcessToJobObject(job, this_process)
+
+
 def ask_to_end(pid: int) -> None:
     """With its children. A pool's helper process stays for a moment, to free what the pool held."""
     if sys.platform == "win32":
-        subprocess.run(["taskkill", "/T", "/F", "/PID", str(pid)], capture_output=True)
+        with suppress(OSError):  # it has ended already
+            os.kill(pid, signal.SIGTERM)
     else:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(pid, signal.SIGTERM)

@@ -1,5 +1,6 @@
 """Running the page on loopback, until an interrupt. All that it stores lies in one folder, which then goes."""
 
+import asyncio
 import logging
 import socket
 import tempfile
@@ -40,7 +41,7 @@ def serve(port: int, open_browser: bool, announce: Callable[[str], None]) -> Non
         )
         server = uvicorn.Server(config)
         # In a thread of its own it leaves the signals to the caller.
-        thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
+        thread = threading.Thread(target=_run, args=[server, listener], daemon=True)
         thread.start()
         try:
             announce(f"{guard.origin}/{guard.token}/")
@@ -54,6 +55,12 @@ def serve(port: int, open_browser: bool, announce: Callable[[str], None]) -> Non
             server.should_exit = server.force_exit = True
             thread.join(5)
     raise MinzoneError("the page's server stopped by itself")
+
+
+def _run(server: uvicorn.Server, listener: socket.socket) -> None:
+    """Windows' default loop prints a traceback whenever a browser drops a connection."""
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(server.serve([listener]))
 
 
 def _listening(port: int) -> socket.socket:

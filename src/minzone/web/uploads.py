@@ -5,6 +5,7 @@ import os
 import shutil
 import unicodedata
 from collections.abc import AsyncIterable
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -54,7 +55,8 @@ class Uploads:
     def remove(self, number: int) -> None:
         if upload := self.kept.pop(number, None):
             self.used -= upload.size
-            self._path(number).unlink(missing_ok=True)
+            with suppress(PermissionError):  # on Windows, while a job reads it; it then goes with the folder
+                self._path(number).unlink(missing_ok=True)
 
     def lay_out(self, number: int, folder: Path) -> str:
         """Put a file into a job's folder, and give its name there."""

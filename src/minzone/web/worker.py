@@ -12,12 +12,13 @@ from pkgutil import resolve_name
 from typing import Any
 
 from minzone.errors import explained
-from minzone.web.processes import end_by_force
+from minzone.web.processes import bind_children, end_by_force
 from minzone.web.results import question, sentence
 from minzone.web.work import Work
 
 
 def main() -> None:
+    bind_children()
     order = json.loads(sys.stdin.readline())
     channel, lock = os.fdopen(os.dup(1), "w"), threading.Lock()
     os.dup2(2, 1)  # what a library prints must not get among the lines
