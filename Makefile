@@ -5,7 +5,7 @@ NATIVE := $(shell find native -type f)
 # The extra's own requirements, so that the extension is not built a second time.
 STEP_EXTRA := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["step"])
 
-.PHONY: demo test lint lint-scripts wheel floors fuzz
+.PHONY: demo test lint lint-scripts site wheel floors fuzz
 
 # Without Open CASCADE, the demo says what to install and still runs its flange.
 demo: .venv/installed
@@ -25,6 +25,10 @@ lint: .venv/installed-dev
 BIOME ?= biome
 lint-scripts:
 	$(BIOME) ci --error-on-warnings
+
+# The manual, in build/site. A broken link or anchor fails it.
+site: .venv/installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 # Needs clang++.
 wheel: .venv/installed-dev
@@ -81,5 +85,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml CMakeLists.txt $(NATIVE) | $(BIN)/python
-	$(BIN)/python -m pip install -q --no-compile -e '.[all,dev]'
+	$(BIN)/python -m pip install -q --no-compile -e '.[all,dev,docs]'
 	touch .venv/installed .venv/installed-step $@

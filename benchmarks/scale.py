@@ -1,14 +1,9 @@
-"""Monte Carlo trials, a billion points and a thousand parts. Writes the measured section of docs/uncertainty.md."""
+"""Monte Carlo trials and a billion points. Writes the measured section of docs/uncertainty.md."""
 
 import multiprocessing
 import pickle
 import resource
-import subprocess
-import sys
-import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import dask
 import dask.array as da
@@ -22,20 +17,7 @@ from minzone.reference import generate
 from minzone.solve.chunks import Chunks
 from minzone.solve.threads import available
 
-CHUNK, CHUNKS, PARTS, TRIALS, LOOPED = 2_000_000, 500, 1000, 10_000, 500
-PLAN = """
-version = 1
-file = "points.csv"
-features.face = { shape = "plane", outward = [0, 0, 1] }
-features.bore = { shape = "circle", side = "inner", size = [50.0, 50.05] }
-features.holes = { shape = "circle", side = "inner", bolt_circle = { diameter = 80, count = 4 } }
-datums = { A = "face", B = "bore" }
-checks = [
-    { feature = "face", flatness = 0.03 },
-    { feature = "bore", roundness = 0.02 },
-    { feature = "holes", position = 0.1, datums = ["A", "B"] },
-]
-"""
+CHUNK, CHUNKS, TRIALS, LOOPED = 2_000_000, 500, 10_000, 500
 
 
 def trials():
@@ -80,39 +62,12 @@ def billion():
         f"anew in each pass, takes {seconds:.0f} s and {fit.stats.sweeps} sweeps, with a peak of {peak:.2f} GB. It is "
         f"{'proved' if fit.proved else '**not proved**'}, and {abs(fit.form - known.form):.0e} mm from the known form. "
         f"A sweep sends {out / 1e6:.2f} MB of arguments to the chunks and gets {back / 1e6:.2f} MB back, beside "
-        f"{points.nbytes / 1e9:.0f} GB of points. *Estimate, not measured:* a hundred workers like these cores would "
-        f"need {seconds * available() / 100:.1f} s for the passes, plus the scheduler's time for "
-        f"{CHUNKS * len(traffic):,} tasks, and the traffic would stay the same."
-    )
-
-
-def many_parts():
-    rng, turn = np.random.default_rng(0), np.exp(2j * np.pi * np.arange(36) / 36)
-    circles = {"face": (0, 45), "bore": (0, 25.012)} | {f"holes-{k + 1}": (40 * 1j**k, 3) for k in range(4)}
-    with tempfile.TemporaryDirectory() as folder:
-        home = Path(folder)
-        (home / "plan.toml").write_text(PLAN)
-        for number in range(PARTS):
-            rows = ["feature,x,y,z"]
-            for name, (centre, radius) in circles.items():
-                ring = centre + rng.normal(0, 0.008) + radius * turn
-                points = np.column_stack([ring.real, ring.imag, 0 * ring.real]) + rng.normal(0, 0.002, (36, 3))
-                rows += [f"{name},{x:.5f},{y:.5f},{z:.5f}" for x, y, z in points]
-            (home / f"part-{number:04}.csv").write_text("\n".join(rows))
-        parts, times = sorted(map(str, home.glob("part-*.csv"))), []
-        for _ in range(2):
-            start = time.perf_counter()
-            command = [sys.executable, "-m", "minzone", "inspect", home / "plan.toml", *parts, "--out", home / "out"]
-            subprocess.run(command, check=True, capture_output=True)
-            times.append(time.perf_counter() - start)
-    return (
-        f"**Many parts.** {PARTS:,} generated parts, each with 216 points and four checks, take {times[0]:.0f} s. "
-        f"The same command again finds nothing changed in {times[1]:.0f} s."
+        f"{points.nbytes / 1e9:.0f} GB of points."
     )
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as alone:  # so that the peak is its own
-        text = "\n\n".join([page.machine(), trials(), alone.submit(billion).result(), many_parts()])
+        text = "\n\n".join([page.machine(), trials(), alone.submit(billion).result()])
     page.replace(page.DOCS / "uncertainty.md", "scale", text)
     print(text)

@@ -1,8 +1,9 @@
-"""Writes the generated points.csv beside each example's plan."""
+"""Writes the generated points beside each example's plan."""
 
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 rng = np.random.default_rng(1)
 
@@ -62,6 +63,29 @@ housing = {
 for k, place in enumerate([[-30, -28], [30, -28], [30, 28], [-30, 28]], 1):
     housing[f"holes-{k}"] = wall(3.33, [3, 27], place + rng.normal([0.14, -0.08], 0.015), around=8)
 
-for name, features in {"plate": plate, "flange": flange, "shaft": shaft, "housing": housing}.items():
+
+def block(port_height):
+    """The centres of a ball of radius 1, on a block that lies askew on the machine."""
+    across = wall(4.02 - 1, [-3, -8, -13], noise=0.001, around=8)
+    features = {
+        "top": grid([5, 20, 60, 75], [5, 25, 45], [1]),
+        "front": grid([10, 70], [-1], [-5]),
+        "left": grid([-1], [25], [-5]),
+        "bore": wall(10.005 - 1, [-3, -15, -27], (40.012, 29.991), noise=0.001, around=12),
+        "port": np.column_stack([40.02 + across[:, 0], -across[:, 2], port_height + across[:, 1]]),
+    }
+    turn = Rotation.from_euler("zx", [25, 2], degrees=True)
+    return {label: turn.apply(points) + [200, 150, 50] for label, points in features.items()}
+
+
+files = {
+    "plate/points.csv": plate,
+    "flange/points.csv": flange,
+    "shaft/points.csv": shaft,
+    "housing/points.csv": housing,
+    "block/part-1.csv": block(-15.03),
+    "block/part-2.csv": block(-15.09),
+}
+for name, features in files.items():
     rows = [f"{label},{x:.6f},{y:.6f},{z:.6f}" for label, points in features.items() for x, y, z in points + 10]
-    (Path(__file__).parent / name / "points.csv").write_text("\n".join(["feature,x,y,z", *rows, ""]))
+    (Path(__file__).parent / name).write_text("\n".join(["feature,x,y,z", *rows, ""]))

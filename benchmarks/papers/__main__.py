@@ -1,4 +1,4 @@
-"""Runs the studies, and writes their tables and plots into docs/accuracy.md."""
+"""Runs the studies, and writes their results into docs/accuracy.md."""
 
 import argparse
 

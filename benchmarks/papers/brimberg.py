@@ -5,7 +5,6 @@ from unittest import mock
 import numpy as np
 
 import minzone as mz
-from benchmarks.page import figure, image, table
 from minzone.fitting.chart import ElementChart
 from tests.support.brimberg import minimax_circle
 
@@ -33,27 +32,19 @@ def ring(count, rng):
 
 
 def run():
-    rng, rows = np.random.default_rng(0), []
-    ours, theirs = {name: [] for name in PROBLEMS}, {"FU": [], "VU": []}
+    rng, sizes, proved, gaps = np.random.default_rng(0), [], [], []
     for count in COUNTS:
-        trials = [(ring(count, rng), rng.uniform(1, 2, count)) for _ in range(TRIALS)]
-        proved, gaps = [], []
-        for name, (radius, weighted) in PROBLEMS.items():
-            fits = [fit_observed(points, radius, weights if weighted else None) for points, weights in trials]
-            ours[name].append(max(size for _, size in fits))
-            proved += [fit.proved for fit, _ in fits]
-            if not weighted:
-                exact = [minimax_circle(points, radius) for points, _ in trials]
-                theirs[name].append(max(size for _, _, size in exact))
-                gaps += [abs(fit.objective - value) for (fit, _), (value, _, _) in zip(fits, exact, strict=True)]
-        rows.append([count, *(sizes[-1] for sizes in [*ours.values(), *theirs.values()]), max(gaps), all(proved)])
-
-    canvas, axes = figure()
-    for colour, (name, marker) in enumerate(zip(PROBLEMS, "os^v", strict=True)):
-        axes.semilogx(COUNTS, ours[name], f"C{colour}{marker}-", label=name)
-        if name in theirs:
-            axes.semilogx(COUNTS, theirs[name], f"C{colour}{marker}--", label=f"{name}, enumeration")
-    axes.set(xlabel="Points", ylabel="Largest working set", ylim=0)
-    canvas.legend(loc="outside right upper", frameon=False)
-    headings = ["Points", *ours, *(f"Enumeration, {name}" for name in theirs), "Largest difference", "Proved"]
-    yield "brimberg", f"{table(headings, rows)}\n\n{image(canvas, 'working-set', 'Working set against points')}"
+        for _ in range(TRIALS):
+            points, weights = ring(count, rng), rng.uniform(1, 2, count)
+            for radius, is_weighted in PROBLEMS.values():
+                fit, size = fit_observed(points, radius, weights if is_weighted else None)
+                sizes.append(size)
+                proved.append(fit.proved)
+                if not is_weighted:
+                    gaps.append(abs(fit.objective - minimax_circle(points, radius)[0]))
+    text = (
+        f"With up to {COUNTS[-1]:,} points, {'every' if all(proved) else '**not every**'} fit is proved, and works on "
+        f"at most {max(sizes)} of them. The unweighted fits are within {max(gaps):.1e} of the paper's exact "
+        "enumeration."
+    )
+    yield "brimberg", text

@@ -14,7 +14,7 @@ def plate(tmp_path):
     return shutil.copytree(EXAMPLES / "plate", tmp_path / "plate") / "plan.toml"
 
 
-@pytest.mark.parametrize("name", ["flange", "shaft", "plate", "housing"])
+@pytest.mark.parametrize("name", ["flange", "shaft", "plate", "housing", "block"])
 def test_the_examples_pass(run, name):
     status, out, _ = run("inspect", EXAMPLES / name / "plan.toml", "--json")
     assert (status, json.loads(out)["verdict"]) == (0, "pass")

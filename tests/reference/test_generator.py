@@ -1,4 +1,4 @@
-"""The generated points meet the conditions of docs/accuracy.md. No test here calls the solver."""
+"""The generated points meet the conditions in reference/surfaces.py. No test here calls the solver."""
 
 import ast
 from pathlib import Path

@@ -79,7 +79,7 @@ def test_the_surface(run, tmp_path):
 
 
 def test_the_reference_names_everything():
-    page = (ROOT / "docs/reference.md").read_text()
+    page = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/reference/*.md"))
     names = [name for name in mz.__all__ if name[0] != "_"] + [line.split()[-1] for line in flags()]
     assert [name for name in names if name not in ("-c", "--prove") and not re.search(rf"{name}\b", page)] == []
 

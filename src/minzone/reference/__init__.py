@@ -1,7 +1,7 @@
 """Generated data sets with known answers, and validation against them.
 
 The answer is chosen first, and the points are placed so that it is the unique optimum. Only
-`validation` calls the solver. docs/accuracy.md gives the argument.
+`validation` calls the solver. surfaces.py gives the argument.
 """
 
 from minzone.reference.elements import ElementSet, generate

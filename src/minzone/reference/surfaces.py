@@ -2,7 +2,26 @@
 
 A spot (u, v) on a surface has both coordinates in [-1, 1]: u runs around the shape and v along it.
 A level in [-1, 1] runs across the zone. Contacts lie at the level -1 or 1, in patterns that meet the
-conditions for a unique optimum in docs/accuracy.md.
+conditions below.
+
+More points cannot improve a rival, so it is enough that the answer is the contacts' unique optimum. Let h be the zone's
+width and R the (outer) radius. Let c be the radius of the largest ball about zero in the convex hull of the contacts
+or, for a zone, of the differences between outer and inner contacts; for lines, planes and cylinders, in projection. A
+rival that is moved by d or tilted by t is then worse:
+
+- Line in the plane, and plane. The hulls of the upper and lower contacts cross. The width is at least h cos t + c sin
+  t, and c > h. This holds in every direction.
+- Zone circle and sphere. The hulls of the outer and inner contacts cross. The squared radii differ by 2 c d more, their
+  sum grows by at most 2 d, and c > h. This holds for every centre.
+- Circumscribed circle and sphere. The contacts are a simplex about the centre, so the squared radius is at least R^2 +
+  2 c d + d^2. Inscribed, it is at most R^2 - 2 c d + d^2, with c > 0.27 R, which holds for d < 2 c.
+- Line in space, and cylinder. A circle's contacts lie in two sections, L > 2 R apart. A tilt shortens distances by cos
+  t at most, but moves the axis by L tan(t) / 2 or more in one section. Circumscribed, this holds for every axis;
+  inscribed, for d < 2 c in both sections; and for a zone while L (c cos t - h) > R^2 sin t, which covers 20 degrees.
+- Cone and torus. A zone circle's contacts lie in two sections, or in three round the tube, and hold each one's size and
+  centre. This covers small moves; beyond them only the solver's proof shows that none is better.
+- Flange. A has a zone plane's contacts, B a circle's, and two holes one each, which stop the two senses of the turn.
+  This holds while the pins are in their holes.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""One row for each characteristic, after AS9102 form 3."""
+"""One row for each characteristic, after AS9102 form 3.
+
+It is UTF-8 with a byte-order mark. Text that a spreadsheet would take for a formula gets a leading apostrophe.
+"""
 
 import csv
 import io

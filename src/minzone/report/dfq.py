@@ -1,4 +1,14 @@
-"""The Q-DAS ASCII transfer format: one part, and a characteristic with at most one value for each check."""
+"""The Q-DAS ASCII transfer format: one part, and a characteristic with at most one value for each check.
+
+The file has CRLF and is in Windows-1252, or in UTF-8 with a byte-order mark if a name needs that. Text is cut to its
+field's length, and a name that would then be another's ends in ~ and its number.
+
+- K1001, K1002, K1900: the plan's name, twice, and the part's verdict.
+- K2001, K2002, K2003, K2004, K2022, K2142: number, title, name or source, type, decimals and unit.
+- K2101, K2110, K2111, K2120, K2121: nominal, limits and their types.
+- K0001, K0004, K0014: value, time and the part's name. K0009: measured, bonus, allowed and any datum shift.
+- K2900: name and source in full, and for a withheld value the verdict, the value and the reason.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime

@@ -1,4 +1,15 @@
-"""QIF 3 results. Each check is a chain of definition, nominal, item and measurement, linked by ids."""
+"""QIF 3 results. Each check is a chain of definition, nominal, item and measurement, linked by ids.
+
+- A size is a Diameter, SphericalDiameter or Width, roundness a Circularity, a distance a DistanceBetween and a cone's
+  angle an Angle. A coaxiality with a spherical zone is a Concentricity. What a plan lists as undecided is a
+  UserDefinedAttribute.
+- The part's name is the serial number, and an undecided part is UNKNOWN. A check's name and source are the Name and
+  Designator of its nominal. Features are OtherShape features without geometry.
+- A position at mmr or lmr has its measured Value and its Bonus. Other checks have no place for a bonus, so their value
+  is less that.
+- A size without a modifier is REGARDLESS. A plane, a line, or a datum whose shape the result does not record is NONE.
+- A character of a datum letter that XML does not allow in a name is written as its code, such as _x2460_.
+"""
 
 import itertools
 import uuid

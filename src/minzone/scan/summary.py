@@ -97,7 +97,18 @@ class Profile(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary(Record):
-    """What `minzone compare` finds. docs/compare.md describes each field."""
+    """What `minzone compare` finds. Its JSON also counts the points that were `read`, and names the `model` and `scan`.
+
+    Attributes:
+        verdict: None without a `tolerance`.
+        reasons: Why it is undecided, or the likely cause of a fail.
+        shown: The placement of the deviations: "least squares", "minimax", "chosen faces" or "as given".
+        rotation, translation: That placement, as measured = rotation @ nominal + translation.
+        share, scatter: How much of the scan lies on the model, and its robust standard deviation about it.
+        points, left_out: How many points have a deviation, and the others by reason.
+        covered, covered_judged: The scanned share of the model's area, and of the judged faces'.
+        least, mean, greatest, rms: Of the judged faces' deviations.
+    """
 
     version: int
     verdict: Verdict | None

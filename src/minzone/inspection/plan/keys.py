@@ -77,7 +77,7 @@ class BoltCircle(Table):
 
 
 class Reading(Table):
-    """What overrides the guesses in reading a file. A feature's keys come before the plan's."""
+    """How a file is read. These keys stand at the top level, or in a feature to override those."""
 
     columns: list[str | int] | str | None = None
     """The columns to read, by name or from 1."""
@@ -87,7 +87,9 @@ class Reading(Table):
     nominal_radius: Positive | None = None
     """Added to the deviations of a polar trace, in the file's unit."""
     sheet: str | None = None
+    """The name of a workbook's sheet."""
     skip_damaged: bool | None = None
+    """Leave out damaged rows and count them."""
     pitch: Positive | list[Positive] | None = None
     """Of a grid of heights, in the file's unit: one step, or one for x and one for y."""
 
@@ -110,7 +112,7 @@ class Preparation(Table):
     cutoff: Positive | None = None
     """Filter at this wavelength."""
     probe_radius: Tolerance = None
-    """Compensate it. 0 confirms that a file's probe centres are to be taken as they are."""
+    """The radius of the probe's ball. 0 confirms that a file's probe centres are to be taken as they are."""
 
 
 class Feature(Preparation, Reading):
@@ -130,36 +132,36 @@ class Feature(Preparation, Reading):
     files: Names | None = None
     """A pattern: one file for each hole."""
     label: str | None = None
-    """Its label within the file. In the plan's own file, the feature's name by default."""
+    """Its label within the file, where * is any text. In the plan's own file, the feature's name by default."""
     labels: Names | None = None
-    """A pattern: one label for each hole."""
+    """A pattern: one label for each hole. By default NAME-1, NAME-2 and so on."""
     outward: Direction | None = None
-    """Roughly its `normal`, as measured. Version 2 seldom needs it."""
+    """Roughly its `normal`, as measured, for a part that fits its drawing in several ways."""
     along: Direction | None = None
-    """Roughly its `direction`, as measured. Version 2 seldom needs it."""
+    """Roughly its `direction`, as measured, for the same purpose."""
     normal: Direction | None = None
     """As drawn: the outward normal of a plane, line or target, or that of a width's walls."""
     normals: Annotated[list[Direction], Field(min_length=1)] | None = None
     """Targets that face different ways: the outward normal of each."""
     direction: Direction = [0.0, 0.0, 1.0]
-    """Its axis, as drawn. A cone's points to its wide end."""
+    """Its axis, by default z. A cone's axis points to its wide end."""
     position: Place | None = None
-    """As drawn: a point of the plane, median plane or axis; the centre; or a cone's apex."""
+    """A point of its plane, median plane or axis, its centre, or a cone's apex. A datum's default is the origin."""
     positions: Annotated[list[Place], Field(min_length=1)] | None = None
     """A pattern: each hole's nominal place."""
     bolt_circle: BoltCircle | None = None
     length: Positive | None = None
-    """A cylinder's, from its `position` to the side of its points. Its axis is then judged over all of that."""
+    """A cylinder's length from its `position`, towards its points. Its axis is judged over all of it."""
     diameter: Positive | None = None
-    """As drawn, for a profile; its limits are `size`. Of targets on a scan: that of their areas."""
+    """The nominal diameter, for a profile. For targets on a scan, the diameter of their areas."""
     width: Positive | None = None
-    """As drawn, for a profile. Its limits are `size`."""
+    """The nominal width, for a profile."""
     angle: Annotated[float, Field(gt=0, lt=180)] | None = None
     """A cone's included angle, as drawn, in degrees."""
     major_radius: Positive | None = None
-    """A torus's, as drawn: from its axis to the middle of its tube."""
+    """The distance from a torus's axis to the middle of its tube."""
     minor_radius: Positive | None = None
-    """A torus's, as drawn: that of its tube."""
+    """The radius of a torus's tube."""
     size: Annotated[Pair, AfterValidator(_ascending)] | str | None = None
     """The limits of the diameter or width, or an ISO 286 class such as "20 H7". They add a check."""
     size_source: str | None = None
@@ -171,7 +173,7 @@ class Feature(Preparation, Reading):
     sections: Annotated[int, Field(ge=1, le=10_000)] | None = None
     """Cut the points into this many equal bands. By default, rings are recognised and scans are cut."""
     association: Literal["minimax", "constrained-least-squares"] | None = None
-    """How a datum plane or line touches it. By default minimax in ISO, the other in ASME."""
+    """How a datum plane or line is fitted. By default minimax in ISO, and constrained-least-squares in ASME."""
 
     @model_validator(mode="before")
     @classmethod
@@ -250,9 +252,9 @@ class Requirement(Table):
     """One characteristic of one feature, with its tolerance."""
 
     named: str | Names = Field(alias="feature")
-    """Its name. A profile may list several, which share one placement."""
+    """The feature's name. A profile may list several, which share one placement."""
     name: str | None = None
-    """As the drawing or the model calls it."""
+    """What the drawing or the model calls the check."""
     source: str | None = None
     """Where it comes from, such as the entity "#21" of a STEP file."""
     stricter: str | None = None
@@ -285,11 +287,11 @@ class Requirement(Table):
     diameter: Limits = None
     """The limits of a cone's diameter at a `height`, or of the circle in the middle of a torus's tube."""
     datums: Annotated[list[str], Field(max_length=3)] = []
-    """In order of precedence. "B(M)" or "B(L)" lets a datum shift; "A-B" is a common datum."""
+    """Up to three letters, in order. "B(M)" or "B(L)" lets a datum shift; "A-B" is a common datum."""
     modifier: Literal["mmr", "lmr", "none"] | None = None
-    """The material requirement of a median. Without it the tolerance holds regardless of size."""
+    """mmr for maximum material, lmr for least material, or none (the default) for regardless of size."""
     reference: Literal["mz", "ls", "mc", "mi"] = "mz"
-    """Form: the element from which it is taken."""
+    """The fit from which a form is taken: mz (the default), ls, mc or mi."""
     angle: Annotated[float, Field(gt=0, lt=180)] | None = None
     """Angularity: the nominal angle to the primary datum, in degrees."""
     together: bool | None = None
@@ -380,30 +382,32 @@ class Plan(Reading):
     """A minzone inspection plan. Paths are relative to it, or to the part's folder."""
 
     version: Literal[1, 2]
-    """Of this format. In 2, all nominals are as drawn; in 1, z follows each check's primary datum."""
+    """2 for a new plan. In version 1, z follows each check's primary datum."""
     name: str = ""
+    """The report's title."""
     note: str = ""
     """Shown with each result."""
     standard: Literal["iso", "asme"] = "iso"
+    """Whose rules apply: iso (the default) or asme."""
     units: Literal["mm", "in", "inch"] = "mm"
-    """Of the plan, and of points whose file states no unit."""
+    """The unit of the plan, and of points whose file states none: mm (the default), in or inch."""
     file: str | None = None
     """One file with a label column, for all features that name no file of their own."""
     model: str | None = None
     """A STEP file or a mesh. `file` is then one scan of the whole part, and the features name `faces`."""
     model_units: Literal["um", "mm", "cm", "m", "in"] | None = None
-    """Of a mesh. By default the plan's."""
+    """A mesh's unit, if it is not the plan's."""
     reach: Positive | None = None
     """A scan's points that are further from the model are left out. By default five times the largest tolerance."""
     edge_margin: Positive | None = None
-    """So are those this near to an edge. By default it follows the scan's noise and the part's size."""
+    """A scan's points this near to an edge are left out. By default it follows the scan's noise and the part's size."""
     drop_isolated: bool = False
     """Leave out a scan's single points that stand far out from their neighbours."""
     ignore_labels: list[str] = []
     """Labels that no feature is meant to use, though they resemble one that is used. * is any text."""
     features: dict[str, Feature]
     datums: dict[str, str] = {}
-    """For each letter, a feature's name."""
+    """A feature's name for each letter, as in A = "face". A pattern can be a datum too."""
     checks: list[Requirement] = []
     undecided: list[Undecided] = []
     uncertainty: UncertaintyTable | None = None

@@ -2,6 +2,10 @@
 
 These are the actual point features, `FA(..)=FEAT/POINT`, and the points listed for any actual feature. Nominals,
 constructed points and fitted features, such as a circle's centre, are not points that were probed.
+
+A point that is written twice is read once, and compensated points are preferred to raw ones. `RAWDAT` points, and those
+after `PRCOMP/OFF`, may be probe centres. `POL` coordinates follow `WKPLAN`, and feet become inches. A file is refused
+if its coordinate system or unit changes among the points, or if it has `FILNAM` but no `ENDFIL`.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""E57: the valid points of every scan, in metres, each scan moved by its pose."""
+"""E57: the valid points of every scan, in metres, each scan moved by its pose.
+
+Scans may be Cartesian or spherical, and several are labelled with their numbers. Normals turn with the pose, and a
+quaternion of four zeros is no rotation. Points with a direction only count as invalid. Images are not read.
+"""
 
 import struct
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""LAS and LAZ: every point that is not withheld, scaled and shifted as the header says."""
+"""LAS and LAZ: every point that is not withheld, scaled and shifted as the header says.
+
+All classes and returns are kept. A stated unit, such as feet, is converted to metres; an EPSG code alone is not looked
+up. Longitudes and latitudes are refused. A LAZ file's count that is slightly wrong may go unnoticed.
+"""
 
 import struct
 from pathlib import Path

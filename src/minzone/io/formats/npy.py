@@ -1,4 +1,9 @@
-"""NumPy's `.npy`: memory-mapped, and never unpickled."""
+"""NumPy's `.npy`: memory-mapped, and never unpickled.
+
+A table has two or three columns, or fields x, y and z; any other needs `columns`. A row that is not finite is damaged.
+An array of shape (rows, columns, 3) is an organised scan, which may have missing returns, and with `pitch` a wide array
+is a grid of heights. Only a float64 table in C order stays mapped, and read-only.
+"""
 
 import math
 import re

@@ -1,6 +1,9 @@
 """Wavefront OBJ: every vertex, in the file's order.
 
 trimesh is not used here: it drops unused vertices, and splits those that have several normals.
+
+Normals pair with the vertices as the faces say, or else by order if they are as many; a vertex with several gets zero.
+Materials are never opened. A file with free-form curves or surfaces is refused, as its vertices are control points.
 """
 
 import re

@@ -2,6 +2,9 @@
 
 trimesh is not used here: it refuses binary meshes of mixed polygons, rounds ASCII coordinates to single precision,
 and takes a short ASCII file for a whole one.
+
+ASCII, or binary in either byte order. Faces are checked for length only, and textures are never opened. A vertex
+element with a list property is refused.
 """
 
 from collections.abc import Sequence

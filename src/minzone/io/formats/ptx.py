@@ -1,4 +1,7 @@
-"""Leica's PTX: the returns of every scan, each scan moved by its pose. The format states no unit."""
+"""Leica's PTX: the returns of every scan, each scan moved by its pose. The format states no unit.
+
+A pose must be a rotation and a shift. `0 0 0` is a missing return. Several scans are labelled with their numbers.
+"""
 
 from collections.abc import Iterator
 from io import BytesIO

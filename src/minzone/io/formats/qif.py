@@ -1,4 +1,9 @@
-"""QIF 2 and 3: the measured point sets of a document, labelled by their ids."""
+"""QIF 2 and 3: the measured point sets of a document, labelled by their ids.
+
+Lengths are in metres unless the file names a unit. Nominal points are never read, and no transform is applied. A set
+that does not say whether it is compensated may hold probe centres. Binary points are refused, as are a set that mixes
+probes or compensation, a wrong count, and sets in different units or coordinate systems.
+"""
 
 import math
 from pathlib import Path

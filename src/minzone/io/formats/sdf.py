@@ -2,6 +2,10 @@
 
 sdfio is not used here: it refuses other BCR versions than 1.0 and Windows' spellings of NaN, and in ISO text it takes
 the number that marks a missing point for a height.
+
+The first height is at x = y = 0, and x rises along a profile. Missing points are `BAD`, NaN, a real number of 3.4e38 or
+more in size, and the integer type's least value (in BCR, and for unsigned types, its greatest). Compressed data, and
+binary data with checksums, are refused.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""STL: the distinct vertices, in the order in which they first appear."""
+"""STL: the distinct vertices, in the order in which they first appear.
+
+Only exactly equal vertices are merged, and a NaN is refused. Binary STL has single precision: neighbouring values at
+100 mm lie 0.008 micrometres apart.
+"""
 
 import re
 from io import BytesIO

@@ -1,4 +1,8 @@
-"""Workbooks: one sheet's cells, which are then understood as any other table."""
+"""Workbooks: one sheet's cells, which are then understood as any other table.
+
+Errors, formulas that were never calculated, dates and truth values are no numbers, and so make a damaged row. A
+workbook with a password is refused.
+"""
 
 from dataclasses import replace
 from io import StringIO

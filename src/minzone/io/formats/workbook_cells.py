@@ -1,4 +1,9 @@
-"""What a sheet's cells mean: which are numbers, the decimal mark of those stored as text, and merged cells."""
+"""What a sheet's cells mean: which are numbers, the decimal mark of those stored as text, and merged cells.
+
+A cell that is merged over several rows holds for each of them, and one over several columns stands in the first. Text
+may have decimal commas, also beside real numbers. Without `decimal`, a column is refused if a mark may group thousands,
+as in 998.5 and "1,002", or if an import seems to have dropped one, as in "0,998" and 1002.
+"""
 
 import re
 from collections import defaultdict

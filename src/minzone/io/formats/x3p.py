@@ -1,4 +1,8 @@
-"""X3P (ISO 25178-72): surfaces, profiles and lists of points, in metres, rotated and shifted as the file says."""
+"""X3P (ISO 25178-72): surfaces, profiles and lists of points, in metres, rotated and shifted as the file says.
+
+Increments scale the stored values, then comes the rotation, and then the offsets. Empty entries, NaN and points whose
+validity bit is off are missing. Several layers are labelled with their numbers. A wrong MD5 checksum is refused.
+"""
 
 import hashlib
 import re

@@ -1,4 +1,9 @@
-"""Telling coordinates from other columns by their values, where no header names them."""
+"""Telling coordinates from other columns by their values, where no header names them.
+
+Four numbers are x, y, z and a whole-number intensity; an index and x, y, z; or an angle, a radius, and their x and y.
+Six or nine are x, y, z with unit normals, colours or both. Seven or ten have an intensity after z too, or an index
+before x.
+"""
 
 import re
 

@@ -1,4 +1,9 @@
-"""Plots of holes, shafts and spheres: their positions, and their sizes."""
+"""Plots of holes, shafts and spheres: their positions, and their sizes.
+
+Parallel holes are seen along their axis, with zones and deviations magnified alike. One hole, holes in line and holes
+that are not parallel show their deviations alone, about one zone. A sphere's arrow is the part of its deviation in the
+page, and its dotted ring the whole.
+"""
 
 import numpy as np
 
