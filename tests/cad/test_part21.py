@@ -25,12 +25,31 @@ def test_values_comments_and_complex_entities():
     assert (read[2].parts, read.all("D"), read.all("X")) == ({"C": [1], "D": []}, [read[2]], [])
 
 
+def test_a_line_may_end_anywhere():
+    """As it does in a file that was wrapped at a fixed width."""
+    read = file("#1=FLATNESS_TOL", "ERANCE(B(1\r", "2.5),#1", "0);#10=A('x", "y');")
+    assert [entity.values() for entity in read.all("FLATNESS_TOLERANCE", "A")] == [[Typed("B", 12.5), read[10]], ["xy"]]
+
+
+def test_a_comment_hides_no_type_and_a_text_is_no_entity():
+    read = file("#1=(/* it's */ A() B/**/('#2=C();'));", "ENDSEC;", "DATA('more',('S'));", "#3=A();")
+    assert (read.all("A"), read.all("B"), read.all("C")) == ([read[1], read[3]], [read[1]], [])
+
+
+@pytest.mark.parametrize("lines", [("#1=A('it's');", "#2=B();", "#3=A('it's');"), ("#1=A()", "#2=B();")])
+def test_no_entity_is_lost_within_another(lines):
+    with pytest.raises(mz.ReadError, match="line 3, entity #1: a comma, a quote or a semicolon is missing"):
+        file(*lines)
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("#2=A(1,(2);", "line 4, entity #2: it is not a type"),
         ("#2=A(1));", "line 4, entity #2: its brackets"),
         ("#2=A(1 ? 2);", r"entity #2: cannot parse b'\? 2\)'"),
+        ("#2=A(B(1 2.5));", "a comma, a quote or a semicolon is missing before b'2.5'"),
+        ("#2=(A(B(1,5)));", "its B has several values"),
         ("#2=A(#7);", "it refers to #7"),
         ("#2=A(" + "(" * 100 + ")" * 101 + ";", "nested deeper than the limit of 64"),
         ("#1=A();", "line 4: the entity #1 stands twice"),

@@ -90,13 +90,14 @@ class Annotated:
             self.add(f"TOLERANCE_ZONE('',$,{self.shape},.F.,({tolerance}),{form})")
         return tolerance
 
-    def dimension(self, name, feature, nominal, limits, origin=None):
-        """`limits` are two deviations, or the attributes of a class."""
+    def dimension(self, name, feature, nominal, limits, origin=None, items=(), principle=""):
+        """`limits` are two deviations, or the attributes of a class. `items` stand beside the nominal value."""
         text = f"DIMENSIONAL_SIZE({self.aspect(feature)},'{name}')"
         if origin:
             text = f"DIMENSIONAL_LOCATION('{name}',$,{self.aspect(origin)},{self.aspect(feature)})"
         dimension = self.add(text)
-        values = self.add(f"SHAPE_DIMENSION_REPRESENTATION('',({self.length(nominal, 'nominal value')}),{self.shape})")
+        items = ",".join([*items, *([] if nominal is None else [self.length(nominal, "nominal value")])])
+        values = self.add(f"SHAPE_DIMENSION_REPRESENTATION('{principle}',({items}),{self.shape})")
         self.add(f"DIMENSIONAL_CHARACTERISTIC_REPRESENTATION({dimension},{values})")
         if isinstance(limits, str):
             self.add(f"PLUS_MINUS_TOLERANCE({self.add(f'LIMITS_AND_FITS({limits})')},{dimension})")
@@ -104,6 +105,25 @@ class Annotated:
             stated = self.add(f"TOLERANCE_VALUE({self.length(limits[0])},{self.length(limits[1])})")
             self.add(f"PLUS_MINUS_TOLERANCE({stated},{dimension})")
         return dimension
+
+    def note(self, text):
+        return self.add(f"DESCRIPTIVE_REPRESENTATION_ITEM('dimensional note','{text}')")
+
+    def modifier(self, text):
+        return self.add(f"COMPOUND_REPRESENTATION_ITEM('modifiers',SET_REPRESENTATION_ITEM(({self.note(text)})))")
+
+    def qualified(self, value, *qualifiers):
+        """A nominal value."""
+        listed = ",".join(self.add(f"TYPE_QUALIFIER('{own}')") for own in qualifiers)
+        return self.add(
+            f"(MEASURE_REPRESENTATION_ITEM()MEASURE_WITH_UNIT(LENGTH_MEASURE({float(value)}),{self.unit})"
+            f"QUALIFIED_REPRESENTATION_ITEM(({listed}))REPRESENTATION_ITEM('nominal value'))"
+        )
+
+    def placement(self, point=(0, 0, 0), z=(0, 0, 1), x=(1, 0, 0)):
+        kinds = {"CARTESIAN_POINT": [point], "DIRECTION": [z, x]}
+        own = [self.add(f"{kind}('',{tuple(map(float, row))})") for kind, rows in kinds.items() for row in rows]
+        return self.add(f"AXIS2_PLACEMENT_3D('orientation',{','.join(own)})")
 
     def content(self):
         head, mark, tail = solids.bracket_step().rpartition(b"ENDSEC;")

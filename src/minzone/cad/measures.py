@@ -15,7 +15,6 @@ class Measure(NamedTuple):
     value: float
     is_angle: bool
     name: str = ""
-    qualifier: str = ""  # such as "maximum"
 
 
 def measure_of(entity: Entity) -> Measure | None:
@@ -27,10 +26,8 @@ def measure_of(entity: Entity) -> Measure | None:
     value = float(number.value if isinstance(number, Typed) else number) * factor
     if not abs(value) < _LARGEST:
         raise entity.fault(f"its value of {value:g} is no length or angle")
-    qualifiers = entity.parts.get("QUALIFIED_REPRESENTATION_ITEM", [[]])[0]
-    qualifier = next((own.values()[0].lower() for own in qualifiers if own.is_a("TYPE_QUALIFIER")), "")
     name = str(values[0] or "").lower() if len(values) > 2 else ""
-    return Measure(float(f"{value:.10g}"), is_angle, name, qualifier)
+    return Measure(float(f"{value:.10g}"), is_angle, name)
 
 
 def in_mm(entity: Entity) -> float:

@@ -1,8 +1,10 @@
 """The text of a STEP file (ISO 10303-21). An entity is parsed only when it is asked for."""
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from minzone.errors import ReadError
@@ -14,6 +16,8 @@ MOST_ENTITY = 16 << 20  # bytes
 _STRING, _COMMENT = rb"'[^']*+'", rb"/\*(?:[^*]++|\*(?!/))*+\*/"
 _STATEMENT = re.compile(rb"(?:\s++|%s)*+((?:[^;'/]++|%s|%s|/(?!\*))*+);" % (_COMMENT, _STRING, _COMMENT))
 _HEAD = re.compile(rb"#(\d{1,18})\s*+=\s*+(?:%s\s*+)*+(\w*+)" % _COMMENT)
+_OTHER_HEAD = re.compile(rb"#\d++\s*+=")
+_STRING_OR_COMMENT = re.compile(rb"%s|%s" % (_STRING, _COMMENT))
 _TOKEN = re.compile(
     rb"(?:\s++|%s)*+(?:(?P<text>(?:%s)++)|#(?P<reference>\d{1,18})|\.(?P<word>\w++)\.|(?P<name>!?[A-Za-z_]\w*+)"
     rb"|(?P<number>[-+]?(?:\d++\.?\d*+|\.\d++)(?:[Ee][-+]?\d++)?)|(?P<binary>\"\w*+\")|(?P<mark>[(),$*])|(?P<end>\Z))"
@@ -66,7 +70,8 @@ class Entity:
 
 class File:
     def __init__(self, name: str, content: bytes) -> None:
-        self.name, self._content = name, content
+        self.name, self._lines = name, content
+        self._content = content = unwrapped_lines(content)
         self._spans: dict[int, tuple[int, int]] = {}
         self._entities: dict[int, Entity] = {}
         self._by_type: dict[str, list[int]] = defaultdict(list)
@@ -75,6 +80,8 @@ class File:
             position, (start, end) = statement.end(), statement.span(1)
             if head := _HEAD.match(content, start, end):
                 self._index(int(head[1]), head[2], head.start(2), end)
+                if _OTHER_HEAD.search(content, head.end(), end):  # an open quote or a lost semicolon hides entities
+                    self.parse(int(head[1]))
             elif content.startswith(b"END-ISO-10303-21", start):
                 return
             elif content.startswith(b"#", start):
@@ -90,12 +97,13 @@ class File:
         if number in self._spans:
             raise ReadError(f"{self.name}, line {self._line(start)}: the entity #{number} stands twice")
         self._spans[number] = start, end
-        body = b"" if name else re.sub(_STRING, b"", self._content[start:end])
+        body = b"" if name else _STRING_OR_COMMENT.sub(b"", self._content[start:end])
         for own in {name} if name else set(re.findall(rb"\b([A-Za-z_]\w*+)\s*+\(", body)):
             self._by_type[own.decode().upper()].append(number)
 
     def _line(self, position: int) -> int:
-        return self._content.count(b"\n", 0, position) + 1
+        lines = self._lines.splitlines()
+        return min(bisect_right(list(accumulate(map(len, lines))), position) + 1, len(lines))
 
     def fault(self, number: int, cause: str) -> ReadError:
         return ReadError(f"{self.name}, line {self._line(self._spans[number][0])}, entity #{number}: {cause}")
@@ -124,8 +132,12 @@ class File:
             raise self.fault(number, f"it is longer than the limit of {MOST_ENTITY >> 20} MB")
         # Each open bracket, with the type that stands before it and the values so far.
         stack: list[tuple[str | None, list[Any]]] = [(None, [])]
-        name = None
+        name, follows_value = None, False
         for kind, token in self._tokens(number, start, end):
+            # Only the types of a complex entity stand side by side.
+            if follows_value and token not in (b",", b")") and not (len(stack) == 2 and stack[1][0] is None):
+                raise self.fault(number, f"a comma, a quote or a semicolon is missing before {token[:30]!r}")
+            follows_value = kind != "name" and token not in (b"(", b",")
             if token == b"(":
                 stack.append((name, []))
                 if len(stack) > MOST_NESTING:
@@ -134,6 +146,8 @@ class File:
                 raise self.fault(number, "its brackets do not match")
             elif token == b")":
                 own, values = stack.pop()
+                if own and len(values) > 1 and any(outer for outer, _ in stack):
+                    raise self.fault(number, f"its {own} has several values, as a decimal comma would give")
                 stack[-1][1].append(Typed(own, values) if own else values)
             elif kind != "name" and token != b",":
                 stack[-1][1].append(self._value(number, kind, token))
@@ -142,7 +156,7 @@ class File:
         parts = found[0] if len(found) == 1 and isinstance(found[0], list) else found
         if name or len(stack) > 1 or len(found) != 1 or not parts or not all(isinstance(own, Typed) for own in parts):
             raise self.fault(number, "it is not a type with its attributes in brackets")
-        return {part.name: [_unwrapped(value) for value in part.value] for part in parts}
+        return {part.name: [_plain(value) for value in part.value] for part in parts}
 
     def _tokens(self, number: int, position: int, end: int) -> Iterator[tuple[str, bytes]]:
         while (token := _TOKEN.match(self._content, position, end)) and token.lastgroup != "end":
@@ -161,19 +175,24 @@ class File:
         return {"text": decoded, "word": lambda word: Word(word.decode().lower())}.get(kind, lambda _: None)(token)
 
 
-def _unwrapped(value: Any) -> Any:
+def unwrapped_lines(content: bytes) -> bytes:
+    """Line ends mean nothing, not even within a name or a number."""
+    return content.translate(None, b"\r\n")
+
+
+def _plain(value: Any) -> Any:
     if isinstance(value, Typed):
-        return Typed(value.name, _unwrapped(value.value[0]) if value.value else None)
-    return [_unwrapped(item) for item in value] if isinstance(value, list) else value
+        return Typed(value.name, _plain(value.value[0]) if value.value else None)
+    return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
 def decoded(token: bytes) -> str:
-    r"""A quoted text. Line ends are no part of it.
+    r"""A quoted text.
 
     >>> decoded(rb"'\X2\2300\X0\ 5 \X\B1 it''s \S\D \\'")
     "⌀ 5 ± it's Ä \\"
     """
-    raw = token[1:-1].replace(b"''", b"'").replace(b"\r", b"").replace(b"\n", b"")
+    raw = token[1:-1].replace(b"''", b"'")
     try:
         text = raw.decode()
     except UnicodeDecodeError:

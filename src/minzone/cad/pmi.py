@@ -1,12 +1,12 @@
 """The semantic tolerances of a STEP AP242 file, after the CAx-IF's recommended practices. Lengths are in mm."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from minzone.cad.aspects import Aspects, Linked
+from minzone.cad.dimensions import Dimension, Dimensions
 from minzone.cad.measures import in_mm, measure_of, millimetres_of
 from minzone.cad.part21 import Entity, File, Typed
 from minzone.errors import MinzoneError, ReadError
@@ -19,11 +19,22 @@ KINDS = (
     *("position", "concentricity", "coaxiality", "symmetry", "surface_profile", "line_profile"),
     *("circular_runout", "total_runout"),
 )
-_TOLERANCES = (
+_KNOWN_PARTS = {
     *(f"{kind.upper()}_TOLERANCE" for kind in KINDS),
-    *(f"GEOMETRIC_TOLERANCE{rest}" for rest in ("", "_WITH_DATUM_REFERENCE", "_WITH_MODIFIERS")),
+    *(f"{kind}GEOMETRIC_TOLERANCE" for kind in ("", "MODIFIED_", "UNEQUALLY_DISPOSED_")),
+    *(f"GEOMETRIC_TOLERANCE_WITH_{own}" for own in ("DATUM_REFERENCE", "MODIFIERS", "MAXIMUM_TOLERANCE")),
+    *(f"GEOMETRIC_TOLERANCE_WITH_DEFINED_{own}" for own in ("UNIT", "AREA_UNIT")),
+}
+_DEFINITIONS = (
+    *("PROJECTED_ZONE_DEFINITION", "PROJECTED_ZONE_DEFINITION_WITH_OFFSET"),
+    *("NON_UNIFORM_ZONE_DEFINITION", "RUNOUT_ZONE_DEFINITION"),
 )
-_SIZES = ("DIMENSIONAL_SIZE", "ANGULAR_SIZE", "DIMENSIONAL_SIZE_WITH_PATH", "DIMENSIONAL_SIZE_WITH_DATUM_FEATURE")
+_LINKS = (
+    *("GEOMETRIC_TOLERANCE_RELATIONSHIP", "GEOMETRIC_TOLERANCE_AUXILIARY_CLASSIFICATION", *_DEFINITIONS),
+    *("TOLERANCE_ZONE", "TOLERANCE_ZONE_WITH_DATUM"),
+    *("SHAPE_DEFINITION_REPRESENTATION", "PROPERTY_DEFINITION_REPRESENTATION"),
+)
+_FORMS = {"within a cylinder": "cylindrical", "within a circle": "cylindrical", "within a sphere": "spherical"}
 _CONDITIONS = {"maximum_material_condition": "maximum_material_requirement"}
 _CONDITIONS |= {"least_material_condition": "least_material_requirement", "regardless_of_feature_size": ""}
 
@@ -63,17 +74,6 @@ class Tolerance(NamedTuple):
     per: list[float]
     most: float | None  # that a bonus may make it
     projected: tuple[float, Linked] | None  # the length, and the face at which it starts
-    direction: Floats | None  # across its zone
-
-
-class Dimension(NamedTuple):
-    number: int
-    name: str  # such as "diameter" or "linear distance"
-    is_angle: bool  # and then in degrees
-    nominal: float | None
-    limits: tuple[float, float] | str  # or an ISO 286 class; one of them may be infinite
-    linked: Linked
-    origin: Linked | None  # of a location
 
 
 class Unreadable(NamedTuple):
@@ -105,10 +105,9 @@ def read_annotations(name: str, content: bytes) -> Annotations:
                 cause = "it, or what it refers to, does not have the attributes of its type"
                 unreadable.append(Unreadable(entity.number, kind, str(entity.fault(cause))))
 
-    tolerances = list(each(file.all(*_TOLERANCES), reader.tolerance, "tolerance"))
-    dimensions = list(
-        each([file[number] for number in sorted({*reader.values, *reader.ranges})], reader.dimension, "dimension")
-    )
+    tolerances = list(each(file.all(*_KNOWN_PARTS), reader.tolerance, "tolerance"))
+    dimensions = list(each(reader.dimensions.entities, reader.dimensions.read, "dimension"))
+    unreadable += _general_tolerances(file)
     are_drawn = any("ANNOTATION" in kind or "DRAUGHTING_CALLOUT" in kind for kind in file.types)
     return Annotations(tolerances, dimensions, unreadable, _standard(file), are_drawn)
 
@@ -117,14 +116,30 @@ def read_annotations(name: str, content: bytes) -> Annotations:
 _MALFORMED = (AttributeError, TypeError, IndexError, KeyError, ValueError, ArithmeticError, RecursionError)
 
 
+def _general_tolerances(file: File) -> Iterator[Unreadable]:
+    """Such as ISO 2768-m. They hold for all that has no tolerance of its own."""
+    for entity in file.all("PROPERTY_DEFINITION", "REPRESENTATION", "DEFAULT_TOLERANCE_TABLE"):
+        if re.match(rb"(?i)DEFAULT_TOLERANCE_TABLE|\w+\s*\(\s*'default tolerances?'", file.text(entity.number)):
+            yield Unreadable(entity.number, "tolerance", "the file has general tolerances, which are not checked")
+            return
+
+
 def _standard(file: File) -> str | None:
-    """A document that it refers to comes before a note or a name."""
-    for types in (("DOCUMENT",), ("DESCRIPTIVE_REPRESENTATION_ITEM", "PRODUCT", "PRODUCT_DEFINITION_CONTEXT")):
-        text = b" ".join(file.text(entity.number) for entity in file.all(*types))
-        named = {"asme": rb"(?i)asme|Y14\.[45]", "iso": rb"ISO[ _-]?(1101|16792|8015|GPS)"}
-        if found := [name for name, pattern in named.items() if re.search(pattern, text)]:
-            return found[0]
-    return "asme" if re.search(rb"(?i)asme", file.header) else None
+    """A document that it refers to comes before a note or a name, and a standard of tolerances before a mere hint."""
+    notes = ("DESCRIPTIVE_REPRESENTATION_ITEM", "PRODUCT", "PRODUCT_DEFINITION_CONTEXT")
+    texts = [b" ".join(file.text(own.number) for own in file.all(*types)) for types in (("DOCUMENT",), notes)]
+    for text in [*texts, file.header]:
+        for patterns in _STANDARDS:
+            if found := [name for name, pattern in patterns.items() if re.search(pattern, text)]:
+                return found[0] if len(found) == 1 else None
+    return None
+
+
+_STANDARDS = (
+    {"asme": rb"(?i)Y\s?14\.5(?!\d)", "iso": rb"ISO[ _-]?(1101|8015)(?!\d)"},
+    # ASME's B, SA and SB standards are for threads, flanges and materials.
+    {"asme": rb"(?i)Y\s?14\.41|(?<![a-z])asme(?![a-z]|[ _-]?(B\s?\d|S[AB]))", "iso": rb"ISO[ _-]?(16792|GPS)"},
+)
 
 
 class _Reader:
@@ -133,12 +148,12 @@ class _Reader:
         self.lower: set[int] = set()
         self.zones: dict[int, Entity] = {}
         self.definitions: dict[int, list[Entity]] = defaultdict(list)
-        self.values: dict[int, Entity] = {}
-        self.ranges: dict[int, Entity] = {}
+        self.modifiers: dict[int, list[str]] = defaultdict(list)  # those that stand outside a tolerance
         self.parameters: dict[int, Entity] = {}
         entity = None
         try:
             self.aspects = Aspects(file)
+            self.dimensions = Dimensions(file, self.aspects)
             for entity in file.all(*_LINKS):
                 self._link(entity)
         except MinzoneError:
@@ -151,12 +166,12 @@ class _Reader:
         values = entity.values("SHAPE_ASPECT", "TOLERANCE_ZONE")
         if entity.is_a("GEOMETRIC_TOLERANCE_RELATIONSHIP"):
             self.lower.update([values[3].number] if "composite" in values[0].lower() else [])
+            for tolerance in values[2:4] if "simultane" in values[0].lower() else ():
+                self.modifiers[tolerance.number].append("simultaneous_requirement")
+        elif entity.is_a("GEOMETRIC_TOLERANCE_AUXILIARY_CLASSIFICATION"):
+            self.modifiers[values[1].number].append(values[0])
         elif entity.is_a("TOLERANCE_ZONE", "TOLERANCE_ZONE_WITH_DATUM"):
             self.zones |= {tolerance.number: entity for tolerance in values[4]}
-        elif entity.is_a("DIMENSIONAL_CHARACTERISTIC_REPRESENTATION"):
-            self.values[values[0].number] = values[1]
-        elif entity.is_a("PLUS_MINUS_TOLERANCE"):
-            self.ranges[values[1].number] = values[0]
         elif entity.is_a("SHAPE_DEFINITION_REPRESENTATION", "PROPERTY_DEFINITION_REPRESENTATION"):
             if self.file.has_type(values[1].number, "SHAPE_REPRESENTATION_WITH_PARAMETERS"):
                 self.parameters[values[0].values()[2].number] = values[1]
@@ -171,7 +186,7 @@ class _Reader:
         kind = next((kind for kind in KINDS if entity.is_a(f"{kind.upper()}_TOLERANCE")), None)
         if kind is None or magnitude is None:
             raise entity.fault("it does not say what it is a tolerance of" if magnitude else "it has no value")
-        words = [*parts.get("GEOMETRIC_TOLERANCE_WITH_MODIFIERS", [[]])[0]]
+        words = [*parts.get("GEOMETRIC_TOLERANCE_WITH_MODIFIERS", [[]])[0], *self.modifiers[entity.number]]
         words += [_CONDITIONS[word] for word in parts.get("MODIFIED_GEOMETRIC_TOLERANCE", [])]
         per = [
             *parts.get("GEOMETRIC_TOLERANCE_WITH_DEFINED_UNIT", []),
@@ -183,14 +198,19 @@ class _Reader:
             for own in ("UNEQUALLY_DISPOSED_GEOMETRIC_TOLERANCE", "GEOMETRIC_TOLERANCE_WITH_MAXIMUM_TOLERANCE")
         ]
         displacement, most = (own and in_mm(own) for own in optional)
-        zone, projected, direction = self.zones.get(entity.number), None, None
+        words += [part.lower() for part in parts if part not in _KNOWN_PARTS]
+        zone, projected = self.zones.get(entity.number), None
+        form = zone.values("SHAPE_ASPECT", "TOLERANCE_ZONE")[5].values()[0].lower() if zone else ""
+        words += ["non_uniform_zone"] if form == "non uniform" else []
         for definition in self.definitions[zone.number] if zone else ():
-            if definition.is_a("PROJECTED_ZONE_DEFINITION"):
+            if definition.is_a("PROJECTED_ZONE_DEFINITION_WITH_OFFSET"):
+                words.append("projected_zone_with_an_offset")
+            elif definition.is_a("PROJECTED_ZONE_DEFINITION"):
                 projected = in_mm(definition.values()[3]), self.aspects.linked(definition.values()[2])
             elif definition.is_a("NON_UNIFORM_ZONE_DEFINITION"):
                 words.append("non_uniform_zone")
-        if zone and not zone.values("SHAPE_ASPECT", "TOLERANCE_ZONE")[5].values()[0].startswith(("cyl", "sph")):
-            direction = self.aspects.orientation_of(zone)
+            elif "runout" in kind:  # some programs give every zone such a definition
+                words.append("runout_at_a_stated_angle")
         return Tolerance(
             entity.number,
             str(name or ""),
@@ -199,13 +219,12 @@ class _Reader:
             self.aspects.linked(aspect),
             list(self._compartments(rest[0] if rest else [])),
             frozenset(map(str, filter(None, words))),
-            zone.values("SHAPE_ASPECT", "TOLERANCE_ZONE")[5].values()[0].lower() if zone else "",
+            _FORMS.get(form, form),
             entity.number in self.lower,
             displacement,
             [in_mm(own) for own in per if isinstance(own, Entity)],
             most,
             projected,
-            direction,
         )
 
     def _compartments(self, system: list[Entity]) -> Iterator[Compartment]:
@@ -243,50 +262,12 @@ class _Reader:
             _, items, context = representation.values()
             for item in items:
                 if item.is_a("AXIS2_PLACEMENT_3D"):
+                    if self.aspects.is_moved:
+                        raise entity.fault(
+                            "an assembly has moved the part from its datum targets: export the part alone"
+                        )
                     point = self.aspects.vector(item.values()[1]) * millimetres_of(context)
                     along = item.values()[3] and self.aspects.vector(item.values()[3])
                 elif (found := measure_of(item)) and not found.is_angle:
                     sizes[found.name.removeprefix("target ")] = found.value
         return Target(shape, point, sizes, along, self.aspects.linked(entity, *self.aspects.features_of_target(entity)))
-
-    def dimension(self, entity: Entity) -> Dimension | None:
-        items = self.values[entity.number].values()[1] if entity.number in self.values else []
-        measures = {own.name: own for item in items if (own := measure_of(item))}
-        nominal = measures.get("nominal value") or next(
-            (own for name, own in measures.items() if "limit" not in name), None
-        )
-        limits = self._limits(entity, measures, nominal)
-        if limits is None:
-            return None
-        is_angle = entity.is_a("ANGULAR_SIZE", "ANGULAR_LOCATION") or any(own.is_angle for own in measures.values())
-        value = nominal.value if nominal else None
-        if entity.is_a(*_SIZES):
-            aspect, name = entity.values("DIMENSIONAL_SIZE")[4 * (len(entity.values("DIMENSIONAL_SIZE")) > 5) :][:2]
-            return Dimension(entity.number, name.lower(), is_angle, value, limits, self.aspects.linked(aspect), None)
-        name, _, origin, aspect = entity.values("SHAPE_ASPECT_RELATIONSHIP")[:4]
-        return Dimension(
-            entity.number, name.lower(), is_angle, value, limits, *map(self.aspects.linked, (aspect, origin))
-        )
-
-    def _limits(self, entity: Entity, measures: dict[str, Any], nominal: Any) -> tuple[float, float] | str | None:
-        if "upper limit" in measures or "lower limit" in measures:
-            low, high = measures.get("lower limit"), measures.get("upper limit")
-            return low.value if low else -math.inf, high.value if high else math.inf
-        if (stated := self.ranges.get(entity.number)) is None:
-            bounded = {"maximum": (-math.inf, nominal.value), "minimum": (nominal.value, math.inf)} if nominal else {}
-            return bounded.get(nominal and nominal.qualifier)
-        if nominal is None:
-            raise entity.fault("it has a tolerance, but no nominal value")
-        if stated.is_a("LIMITS_AND_FITS"):
-            letters, side, grade = (str(own or "").strip() for own in stated.values()[:3])
-            letters = {"hole": letters.upper(), "shaft": letters.lower()}.get(side.lower(), letters)
-            return f"{nominal.value:.10g} {letters}{grade.removeprefix('IT')}"
-        low, high = sorted(nominal.value + own.value for item in stated.values()[:2] if (own := measure_of(item)))
-        return low, high
-
-
-_LINKS = (
-    *("GEOMETRIC_TOLERANCE_RELATIONSHIP", "TOLERANCE_ZONE", "TOLERANCE_ZONE_WITH_DATUM", "PROJECTED_ZONE_DEFINITION"),
-    *("NON_UNIFORM_ZONE_DEFINITION", "DIMENSIONAL_CHARACTERISTIC_REPRESENTATION", "PLUS_MINUS_TOLERANCE"),
-    *("SHAPE_DEFINITION_REPRESENTATION", "PROPERTY_DEFINITION_REPRESENTATION"),
-)

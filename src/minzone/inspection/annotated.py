@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from minzone.cad.dimensions import Dimension
 from minzone.cad.model import Model, face_numbers
-from minzone.cad.pmi import Annotations, Dimension, Tolerance, read_annotations
+from minzone.cad.pmi import Annotations, Tolerance, read_annotations
 from minzone.cad.reading import read_model, step_content
 from minzone.errors import InputError, MinzoneError
 from minzone.geometry.units import millimetres_in
-from minzone.inspection.plan import pmi_checks, rules
+from minzone.inspection.plan import pmi_checks, pmi_dimensions, rules
 from minzone.inspection.plan.datum_rules import Context
 from minzone.inspection.plan.keys import Requirement
 from minzone.inspection.plan.pmi_checks import Table
@@ -59,10 +60,11 @@ def plan_from(found: Annotations, model: Model, standard: str | None) -> Table:
     head |= {"note": "; ".join(notes)} if notes else {}
     # What a perfect part would fail is the file's fault. A size that is set aside changes the checks that rest on it.
     refused: dict[str, str] = {}
+    nominals = {f"#{item.number}": item.nominal for item in found.dimensions if item.nominal is not None}
     draft = partial(_Draft, found, model, standard or found.standard, head["standard"])
     while True:
         plan = head | draft(refused).tables()
-        faults = faults_of_the_model(plan | {"model": model})
+        faults = faults_of_the_model(plan | {"model": model}, nominals)
         if not (sizes := {own.get("size_source") for own in plan["features"].values()} & faults.keys()):
             return head | draft(refused | faults).tables() if faults else plan
         refused |= {source: faults[source] for source in sizes}
@@ -72,7 +74,7 @@ def _are_inches(found: Annotations, features: Features) -> bool:
     ratios = []
     for item in found.dimensions:
         with suppress(MinzoneError):
-            for group, shape in pmi_checks.sized_groups(item, features) if item.nominal else ():
+            for group, shape in pmi_dimensions.sized_groups(item, features) if item.nominal else ():
                 ratios.append(features.resolved[features.named(group, shape)].likely_size / (item.nominal or 1.0))
     return bool(ratios) and bool(np.mean(np.abs(np.array(ratios) / _INCH - 1) < 0.02) > 0.7)
 
@@ -110,12 +112,12 @@ class _Draft:
         for tolerance in found.tolerances:
             self._add(tolerance, partial(pmi_checks.of_tolerance, tolerance, self._features, known, rest))
         for dimension in others:
-            self._add(dimension, partial(pmi_checks.of_dimension, dimension, self._features))
+            self._add(dimension, partial(pmi_dimensions.of_dimension, dimension, self._features))
 
     def _add_size(self, item: Dimension) -> bool:
-        features, keys = self._features, pmi_checks.size_keys(item)
+        features, keys = self._features, pmi_dimensions.size_keys(item)
         with suppress(MinzoneError, ValidationError):  # as another dimension, it gets its reason
-            groups = [] if keys["size_source"] in self._refused else pmi_checks.sized_groups(item, features)
+            groups = [] if keys["size_source"] in self._refused else pmi_dimensions.sized_groups(item, features)
             names = [features.named(group, shape, **keys) for group, shape in groups]
             faults = [
                 own for name in names for own in rules.feature_faults(name, features.resolved[name], self._context)

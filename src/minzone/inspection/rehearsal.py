@@ -1,5 +1,6 @@
 """A plan on its model's own geometry. What a perfect part would fail is a fault of the file, and not of a part."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,15 +19,15 @@ _POINTS = 60  # on each surface
 _EXACT = 2e-6  # of the model's size: its surfaces meet their own dimensions no better
 
 
-def faults_of_the_model(tables: dict[str, Any]) -> dict[str, str]:
-    """Reasons, by the checks' sources."""
+def faults_of_the_model(tables: dict[str, Any], nominals: dict[str, float]) -> dict[str, str]:
+    """Reasons, by the checks' sources. A model may be drawn at a nominal outside the limits, as that of 12 g6 is."""
     if not tables["features"]:
         return {}
     plan = load_plan(tables)
     return {
         check.source: f"the model itself has {check.value:.6g} here: the file is at fault, or means other faces"
         for check in rehearsed(plan)
-        if check.source and is_exceeded(check, plan)
+        if check.source and is_exceeded(check, plan) and not _is_at(check, nominals.get(check.source), plan)
     }
 
 
@@ -47,6 +48,10 @@ def is_exceeded(check: Check, plan: Plan) -> bool:
     (least, greatest), (low, high) = value_range(check), check.limits
     excess = max(greatest - high, -np.inf if low is None else low - least)
     return excess > _EXACT * Nearest.of(plan.modelled.model).size
+
+
+def _is_at(check: Check, nominal: float | None, plan: Plan) -> bool:
+    return nominal is not None and not is_exceeded(replace(check, limits=(nominal, nominal)), plan)
 
 
 def _on_faces(nearest: Nearest, places: list[int]) -> Floats:

@@ -1,17 +1,17 @@
-"""A model's tolerances and dimensions as the checks of a plan. What has no exact check gets a stricter one, if any."""
+"""A model's geometric tolerances as the checks of a plan. What has no exact check gets a stricter one, if any."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Set
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from minzone.cad.features import Member, members_of
-from minzone.cad.pmi import Compartment, Dimension, Tolerance
+from minzone.cad.features import SAME, Member, members_of
+from minzone.cad.model import size_of
+from minzone.cad.pmi import Compartment, Tolerance
 from minzone.errors import InputError
-from minzone.geometry.arrays import LARGEST
 from minzone.geometry.frames import angle_between
-from minzone.inspection.plan.keys import FORM, LOCATION, ORIENTATION
+from minzone.inspection.plan.keys import FORM, LOCATION, ORIENTATION, Feature
 from minzone.inspection.plan.nominals import as_drawn
 from minzone.inspection.plan.pmi_features import Features, Group
 
@@ -19,16 +19,22 @@ Table = dict[str, Any]
 
 KEYS = {"surface_profile": "profile", "concentricity": "coaxiality"}
 _MATERIAL = {"maximum_material_requirement": "mmr", "least_material_requirement": "lmr"}
-_HARMLESS = {"free_state", "all_around", "all_over", "common_zone", "separate_requirement", "tangent_plane"}
+_HARMLESS = {"free_state", "all_around", "all_over", "unless_otherwise_specified", "tangent_plane"}
+_GROUPING = {"common_zone", "separate_requirement", "simultaneous_requirement"}
 _EASING = {"reciprocity_requirement", "statistical_tolerance", "offset_zone", "dynamic_profile"}
-_ROUND = ("cylinder", "cone", "sphere", "torus")
+ROUND = ("cylinder", "cone", "sphere", "torus")
+_IN_ALL_DIRECTIONS = "its zone has no ⌀, and it is not known in which direction it holds, so it is taken in all"
 _MOST_PLANES = 8  # a profile of more is one `surface`
+
+
+class _Projection(NamedTuple):
+    keys: Table  # of the feature
+    gap: float = 0.0  # from the end of the cylinder to the face, as at a chamfer
 
 
 def of_tolerance(item: Tolerance, features: Features, standard: str | None, rest: list[int]) -> Iterator[Table]:
     """`rest` are the places of the faces that nothing else locates. `standard` is None if it is only assumed."""
-    if unknown := sorted(item.modifiers - _HARMLESS - _EASING - set(_MATERIAL)):
-        raise InputError(f"its modifier '{unknown[0].replace('_', ' ')}' is not supported")
+    refuse(item.modifiers - _HARMLESS - _GROUPING - _EASING - set(_MATERIAL))
     kind, reasons = KEYS.get(item.kind, item.kind), [f"it has no '{own}'" for own in sorted(item.modifiers & _EASING)]
     is_general = item.linked.is_whole or not any(item.linked)
     if kind == "profile" and is_general and not item.linked.faces:
@@ -38,17 +44,38 @@ def of_tolerance(item: Tolerance, features: Features, standard: str | None, rest
     else:
         members = features.members(item.linked, ("cylinder",))
     kind, groups, shape = _subjects(item, kind, members, features, reasons)
-    keys = _projection(item, members, features)
-    names = [features.named(group, shape, **keys) for group in groups]
-    for subject in [names] if kind == "profile" and len(names) > 1 else names:
-        first, own = subject if isinstance(subject, str) else subject[0], list(reasons)
-        table = {"name": item.name, "source": f"#{item.number}", "feature": subject, kind: item.value}
-        table |= _datums(item.datums, kind, features, own) | _zone(item, kind, first, features, standard, own)
-        if kind == "position" and len(names) > 1 and not item.is_lower_segment:
-            table.setdefault("together", True)
-        yield table | ({"stricter": "; ".join(own)} if own else {})
-        if item.most and "modifier" in table:
-            yield {key: value for key, value in table.items() if key != "modifier"} | {kind: item.most}
+    ends = [_projections(item, group, features, reasons) for group in groups]
+    for projections in zip(*ends, strict=True):
+        names = [features.named(group, shape, **own.keys) for group, own in zip(groups, projections, strict=True)]
+        _require_one_placement(item, kind, [features.resolved[name] for name in names])
+        for subject in [names] if kind == "profile" and len(names) > 1 else names:
+            first, own = subject if isinstance(subject, str) else subject[0], list(reasons)
+            table = {"name": item.name, "source": f"#{item.number}", "feature": subject, kind: item.value}
+            table |= _datums(item.datums, kind, features, own) | _zone(item, kind, first, features, standard, own)
+            if item.projected:
+                table["projected"] = round(item.projected[0] + projections[names.index(first)].gap, 9)
+            if (kind == "position" and len(names) > 1) or "simultaneous_requirement" in item.modifiers:
+                table.setdefault("together", True)
+            table |= {"stricter": "; ".join(dict.fromkeys(own))} if own else {}
+            yield table
+            if item.most and "modifier" in table:
+                yield {key: value for key, value in table.items() if key != "modifier"} | {kind: item.most}
+
+
+def refuse(modifiers: Set[str]) -> None:
+    if modifiers:
+        raise InputError(f"its modifier '{min(modifiers).replace('_', ' ')}' is not supported")
+
+
+def _require_one_placement(item: Tolerance, kind: str, subjects: list[Feature]) -> None:
+    """Checks of each feature by itself would pass features that the drawing ties to each other."""
+    is_placed = kind in ("position", "profile")
+    if "common_zone" in item.modifiers and not is_placed and sum(own.count for own in subjects) > 1:
+        raise InputError(f"a common zone for the {kind.replace('_', ' ')} of several features is not supported")
+    if kind == "position" and len(subjects) > 1 and (item.is_lower_segment or "separate_requirement" in item.modifiers):
+        raise InputError("a lower segment or a separate requirement on a pattern of unlike features is not supported")
+    if not is_placed or item.is_lower_segment or subjects[0].shape == "surface":
+        refuse(item.modifiers & {"simultaneous_requirement"})
 
 
 def _subjects(
@@ -63,7 +90,7 @@ def _subjects(
         reasons.append(f"the straightness of the surface's lines is taken as its {kind}")
     elif kind in (*LOCATION, *ORIENTATION, "straightness", "flatness"):
         if is_round:  # a list may hold stray faces, such as a hole's bottom
-            wanted = next((own for own in ("sphere",) * item.zone.startswith("sph") + _ROUND if own in kinds), None)
+            wanted = next((own for own in ("sphere",) * item.zone.startswith("sph") + ROUND if own in kinds), None)
             members = [member for member in members if member.face.kind == wanted] or members
         is_of_size = kind in LOCATION or item.modifiers & set(_MATERIAL) or (kind != "flatness" and len(members) == 2)
         if is_of_size and (widths := features.widths(members)):
@@ -78,18 +105,30 @@ def _subjects(
     return "profile", [members], "surface"
 
 
-def _projection(item: Tolerance, members: list[Member], features: Features) -> Table:
-    """A projected zone starts at a face, and runs out of it."""
-    if not item.projected or not item.projected[1].faces:
-        return {}
-    start = features.members(item.projected[1])[0]
-    if (
-        start.face.kind != "plane"
-        or members[0].face.kind != "cylinder"
-        or angle_between(start.axis, members[0].axis) > 1
-    ):
-        return {}
-    return {"direction": (members[0].axis * np.sign(members[0].axis @ start.axis) + 0.0).tolist()}
+def _projections(item: Tolerance, group: Group, features: Features, reasons: list[str]) -> list[_Projection]:
+    """A projected zone starts at a face, and runs out of it. Without that face, it is checked at both ends."""
+    if not item.projected:
+        return [_Projection({})]
+    if group[0].face.kind != "cylinder":
+        raise InputError(f"a projected zone takes the axis of a cylinder, and not a {group[0].face.kind}")
+    axis, rounding = group[0].axis, SAME * size_of(features.model)
+    starts = features.members(item.projected[1]) if item.projected[1].faces else []
+    if not (starts := [own for own in starts if own.face.kind == "plane"]):
+        reasons.append("the file does not say from which face its zone is projected, so it is taken at both ends")
+        return [_Projection({"direction": (sense * axis + 0.0).tolist()}) for sense in (1, -1)]
+    if any(angle_between(own.axis, axis) > 1 or own.axis @ starts[0].axis < 0 for own in starts):
+        raise InputError("the faces from which its zone is projected do not close one end of the cylinder")
+    direction = axis * np.sign(axis @ starts[0].axis) + 0.0
+    gaps = [
+        min(((own.middle - hole.ends(direction)[1]) @ own.axis / (direction @ own.axis) for own in starts), key=abs)
+        for hole in group
+    ]
+    if min(gaps) < -rounding:
+        raise InputError("its projected zone starts within the length of the cylinder, which is not supported")
+    if max(gaps) <= rounding:
+        return [_Projection({"direction": direction.tolist()})]
+    reasons.append("its projected zone is taken to start where the cylinder ends, short of the face")
+    return [_Projection({"direction": direction.tolist()}, float(max(gaps)))]
 
 
 def _datums(compartments: list[Compartment], kind: str, features: Features, reasons: list[str]) -> Table:
@@ -116,11 +155,8 @@ def _zone(item: Tolerance, kind: str, name: str, features: Features, standard: s
             table["modifier"] = _MATERIAL[word]
         else:
             reasons.append("the file gives its feature no size, so it has no bonus")
-    if kind == "position" and feature.shape in _ROUND and not item.zone.startswith(("cyl", "sph")):
-        if item.direction is not None:
-            table["in_direction"] = item.direction.tolist()
-        else:
-            reasons.append("the file does not say in which direction it holds, so it is taken in all")
+    if kind == "position" and feature.shape in ROUND and not item.zone.startswith(("cyl", "sph")):
+        reasons.append(_IN_ALL_DIRECTIONS)
     if item.is_lower_segment and kind in ("position", "profile"):
         table |= {"orientation_only": True} if item.datums else {"together": False}
     elif "separate_requirement" in item.modifiers and kind in ("position", "profile"):
@@ -135,80 +171,12 @@ def _zone(item: Tolerance, kind: str, name: str, features: Features, standard: s
         table["per"] = item.per if len(item.per) > 1 else item.per[0]
     elif item.per:
         reasons.append("it is taken over the whole feature, and not per unit")
-    if kind == "angularity" and item.datums:
+    if kind in ORIENTATION and item.datums:
         primary = features.resolved[features.datums[features.letter(item.datums[0].datums[0])]]
-        (own, *_), (datum, *_) = as_drawn(feature) or [], as_drawn(primary) or []
-        angle = math.degrees(angle_between(own.direction, datum.direction))
-        table["angle"] = round(angle if own.is_axis == datum.is_axis else 90 - angle, 9)
-    table |= {"projected": item.projected[0]} if item.projected else {}
+        for own, datum in zip((as_drawn(feature) or [])[:1], as_drawn(primary) or [], strict=False):
+            angle = math.degrees(angle_between(own.direction, datum.direction))
+            if kind == "angularity":
+                table["angle"] = round(angle if own.is_axis == datum.is_axis else 90 - angle, 9)
+            if own.is_axis and angle < 1 and not item.zone.startswith("cyl"):
+                reasons.append(_IN_ALL_DIRECTIONS)  # it is two planes, which could lie any way about the axis
     return table | ({"tangent": True} if "tangent_plane" in item.modifiers else {})
-
-
-def sized_groups(item: Dimension, features: Features) -> list[tuple[Group, str]]:
-    """The holes, shafts, balls or widths whose size it is, with their shapes; none if it is another dimension."""
-    if item.is_angle or "radius" in item.name or not (isinstance(item.limits, str) or math.isfinite(sum(item.limits))):
-        return []
-    members = features.members(item.linked, ("cylinder",))
-    if item.origin:
-        # Two walls that face each other squarely, and not a step, are a size.
-        others = features.members(item.origin)
-        widths = features.widths([*members, *others]) if len(members) == len(others) == 1 else []
-        return [(group, "width") for group in widths if _are_opposed(*group)]
-    if "diameter" not in item.name:
-        return [(group, "width") for group in features.widths(members)]
-    rounds = [member for member in members if member.face.kind == ("sphere" if "spher" in item.name else "cylinder")]
-    groups = features.patterns(rounds or [member for member in members if member.face.kind == "sphere"])
-    if len(groups) > 1 and item.nominal:  # a counterbore may be listed with its hole
-        errors = [abs(2 * (group[0].face.radius or 0.0) - item.nominal) for group in groups]
-        groups = [
-            group for group, error in zip(groups, errors, strict=True) if error <= min(errors) + 0.01 * item.nominal
-        ]
-    return [(group, group[0].face.kind) for group in groups]
-
-
-def _are_opposed(one: Member, other: Member) -> bool:
-    apart = other.middle - one.middle
-    aside = float(np.linalg.norm(np.cross(apart, one.axis)))
-    return aside < 0.25 * math.sqrt(max(one.area, other.area)) and min(one.area, other.area) > 0.3 * max(
-        one.area, other.area
-    )
-
-
-def size_keys(item: Dimension) -> Table:
-    limits = item.limits if isinstance(item.limits, str) else [round(limit, 9) for limit in item.limits]
-    return {"size": limits, "size_source": f"#{item.number}"}
-
-
-def of_dimension(item: Dimension, features: Features) -> Iterator[Table]:
-    """One that is no size."""
-    if isinstance(item.limits, str):
-        raise InputError(f"a class such as {item.limits} goes with a diameter or a width")
-    limits = [round(max(item.limits[0], 0.0), 9), round(min(item.limits[1], 180 if item.is_angle else LARGEST), 9)]
-    table = {"name": item.name, "source": f"#{item.number}"}
-    if "radius" in item.name:
-        for group in features.patterns(features.members(item.linked, _ROUND)):
-            yield table | {"feature": features.named(group), "radius": limits}
-        return
-    members = features.members(item.linked, ("cylinder",))
-    others = features.members(item.origin, ("cylinder",)) if item.origin else []
-    cones = [member for member in [*members, *others] if member.face.kind == "cone"]
-    if item.is_angle and cones and (not others or len(cones) == len(members) + len(others)):
-        yield from (
-            table | {"feature": features.named(own), "included_angle": limits}
-            for own in features.patterns(cones[: len(members)])
-        )
-        return
-    if not others and item.is_angle and len(members) == 2:
-        members, others = members[:1], members[1:]
-    if not others or "curve" in item.name:
-        raise InputError(f"a {item.name} of these faces is not supported")
-    subject, origin = (_one_feature(own, features) for own in (members, others))
-    yield table | {"feature": subject, "angle_between" if item.is_angle else "distance": limits, "to": origin}
-
-
-def _one_feature(members: list[Member], features: Features) -> str:
-    if len(widths := features.widths(members)) == 1:
-        return features.named(widths[0], "width")
-    if len(groups := features.patterns(members)) > 1:
-        raise InputError("the file links one of its ends to several different surfaces")
-    return features.named(groups[0])

@@ -37,6 +37,8 @@ class Features:
     def members(self, linked: Linked, kinds: Sequence[str] = ()) -> list[Member]:
         """An edge stands for those of its faces that are of these kinds."""
         numbers = linked.faces or linked.beside_edges
+        if linked.derived:
+            raise InputError(f"the file links it to geometry that is derived from faces, as '{linked.derived}'")
         if linked.is_between and not linked.faces:
             raise InputError("the file gives the ends of its stretch, but not the faces between them")
         if not numbers:
