@@ -115,6 +115,9 @@ def keys(*pairs):
 
 
 EARTH = b'GEOGCS["a",UNIT["degree",0.0174532925199433]]'
+METRE, FOOT = b'LENGTHUNIT["metre",1]', b'LENGTHUNIT["foot",0.3048]'
+EARTH_2 = b'["a",DATUM["d",ELLIPSOID["e",6378137,298.257,%b]],CS[ellipsoidal,2],ANGLEUNIT["degree",0.01745]]' % METRE
+PLANE_2 = b'PROJCRS["b",BASEGEOGCRS%b,CS[Cartesian,2],AXIS["x",east,%b],AXIS["y",north,%b]]' % (EARTH_2, FOOT, FOOT)
 
 
 @pytest.mark.parametrize(
@@ -127,8 +130,12 @@ EARTH = b'GEOGCS["a",UNIT["degree",0.0174532925199433]]'
             (2112, b'COMPD_CS[PROJCS["b",%b,UNIT["foot",0.3048]],VERT_CS["c",UNIT["m",1]]]\0' % EARTH),
             [0.3048] * 2 + [1],
         ),
+        ((2112, b"BOUNDCRS[SOURCECRS[%b],TARGETCRS[GEOGCRS%b]]\0" % (PLANE_2, EARTH_2)), 0.3048),
+        ((2112, PLANE_2[:-1] + b',AXIS["h",up,%b]]\0' % METRE), [0.3048, 0.3048, 1]),
+        ((2112, b'COMPOUNDCRS["c",%b,VERTICALCRS["v",%b]]\0' % (PLANE_2, METRE)), [0.3048, 0.3048, 1]),
+        ((2112, b'LOCAL_CS("a",UNIT("millimetre",.001))\0'), 0.001),
     ],
-    ids=range(4),
+    ids=range(8),
 )
 def test_las_with_a_stated_unit_is_in_metres(read, record, metres):
     found = read("a.las", files.las(records=[record]))
@@ -136,11 +143,26 @@ def test_las_with_a_stated_unit_is_in_metres(read, record, metres):
     assert np.array_equal(read("a.las", files.las(records=[record]), units="mm").points, POINTS)
 
 
-@pytest.mark.parametrize("record", [keys((1024, 2)), (2112, EARTH + b"\0")], ids=["keys", "text"])
+@pytest.mark.parametrize(
+    "record", [keys((1024, 2)), (2112, EARTH + b"\0"), (2112, b"GEODCRS%b\0" % EARTH_2)], ids=range(3)
+)
 @pytest.mark.parametrize("units", [None, "m"])
 def test_las_in_degrees_is_refused(read, record, units):
     with pytest.raises(ReadError, match="longitudes"):
         read("a.las", files.las(records=[record]), units=units)
+
+
+def test_las_in_an_unknown_unit_is_refused(read):
+    content = files.las(records=[keys((3076, 9001), (4099, 9005))])
+    with pytest.raises(ReadError, match="code 9005"):
+        read("a.las", content)
+    assert np.array_equal(read("a.las", content, units="mm").points, POINTS)
+
+
+@pytest.mark.parametrize(("flags", "metres"), [(0, 1), (16, 0.3048)])
+def test_the_header_of_las_chooses_between_its_keys_and_its_text(read, flags, metres):
+    content = files.las(False, "1.4", 3, [keys((3076, 9001)), (2112, PLANE_2 + b"\0")])
+    assert np.array_equal(read("a.las", content[:6] + bytes([flags]) + content[7:]).points, POINTS * metres)
 
 
 @pytest.mark.parametrize(("compressed", "count"), [(False, 4), (False, 6), (False, 2**32 - 1), (True, 2**32 - 1)])

@@ -48,8 +48,9 @@ def test_x3p_layers_are_labelled(read):
         (x3p_xml(LISTED.replace(">3</SizeX", ">3000000000</SizeX")), {}, "claims"),
         (x3p_xml(LISTED.replace(">3</SizeX", ">2</SizeX")), {}, "X3P"),
         ("<!DOCTYPE a>" + x3p_xml(LISTED), {}, "DOCTYPE"),
+        (x3p_xml(LISTED).replace("<Increment>3</Increment>", ""), {}, "CY has no Increment"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_x3p_refusals(read, xml, members, cause):
     with pytest.raises(ReadError, match=cause):

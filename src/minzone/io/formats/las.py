@@ -47,8 +47,8 @@ def read(path: Path, options: Options) -> Measurement:
         if held != header.point_count:
             raise ReadError(f"{path} is cut short: its header claims {header.point_count} points, but it holds {held}")
         points = np.concatenate(blocks) * header.scales + header.offsets
-        stated = metres_in_units(path, [*header.vlrs, *(header.evlrs or ())])
-    notes, metres = ["LAS points"], None if options.units else stated
+        metres = metres_in_units(path, header, bool(options.units))
+    notes = ["LAS points"]
     if metres and metres != (1, 1):
         points *= [metres[0], metres[0], metres[1]]
         notes.append("converted to metres from the file's own unit")

@@ -52,7 +52,14 @@ def _survey(path: Path, archive: zipfile.ZipFile) -> dict[str, str]:
     facts: dict[str, str] = {}
     for name in filter(MAIN.search, archive.namelist()):
         with archive.open(name) as xml:
-            facts |= {node.tag: node.text for node in nodes(path, blocks(xml)) if node.tag in ("Revision", *SIZES)}
+            for node in nodes(path, blocks(xml)):
+                if node.tag in ("Revision", *SIZES):
+                    facts[node.tag] = node.text
+                elif node.tag in ("AxisType", "Increment"):
+                    facts[f"{node.parent.tag} {node.tag}"] = node.text
+    for axis in ("CX", "CY"):
+        if facts.get(f"{axis} AxisType") == "I" and not facts.get(f"{axis} Increment"):  # the library would take 1 m
+            raise ReadError(f"{path}: its axis {axis} has no Increment, so the spacing of its points is not known")
     for tag in SIZES:
         if (size := int(facts.get(tag, 1))) < 1:
             raise ReadError(f"{path} holds no points")
