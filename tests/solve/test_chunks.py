@@ -162,6 +162,20 @@ def test_the_blocks_of_a_column_are_checked():
         in_memory(declared(blocks, (3, 3)), "weights")
 
 
+def test_unknown_sizes_stay_unknown_and_hide_no_mask():
+    points = da.from_array(np.arange(12.0).reshape(6, 2), chunks=(2, 2))
+    kept = points[points[:, 0] > 0]
+    assert (len(as_table(kept, (2,))), bool(np.isnan(kept.shape[0]))) == (5, True)
+    with pytest.raises(mz.InputError, match="weights has masked"):
+        in_memory(da.ma.masked_greater(kept[:, 0], 8), "weights")
+
+
+def test_doubles_that_are_declared_as_singles_are_not_rounded():
+    corners = 1e6 + 1.01 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    points = da.from_array(corners, chunks=(2, 2)).map_blocks(np.asarray, dtype=np.float32)
+    assert mz.fit_circle(points).element.radius == pytest.approx(1.01, abs=1e-9)
+
+
 def kills_once(block, mark, block_id=None):
     """The second time that the fourth chunk is made, which is in a sweep, its worker dies."""
     if block_id[0] == 3 and not Path(mark + "-killed").exists():

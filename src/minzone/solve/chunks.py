@@ -40,6 +40,13 @@ class Chunks:
         self._rows, first = np.unique(np.append(self._rows, rows), return_index=True)
         self._known = np.vstack([self._known, points])[first]
 
+    def gathered(self) -> NDArray[Any]:
+        """All the points. Dask never checks a declared type, so they are single only if that loses nothing."""
+        points = self[np.arange(len(self))]
+        with np.errstate(over="ignore"):
+            single = points.astype(np.float32)
+        return single if self.dtype == np.float32 and np.array_equal(single, points) else points
+
     def __getitem__(self, rows: Indices) -> Floats:
         nearest = self._rows.take(np.searchsorted(self._rows, rows), mode="clip")
         if len(missing := np.unique(rows[nearest != rows])):
@@ -68,8 +75,7 @@ def as_table(points: Any, dimensions: tuple[int, ...] | None, name: str = "point
         return points
     if type(points) is np.ndarray or not _is_dask(points):
         return as_points(points, dimensions, name)
-    if np.isnan(points.shape).any():
-        points = points[...].compute_chunk_sizes()
+    points = _with_sizes(points)
     if points.dtype.kind not in "fiu":
         raise InputError(f"{name} must hold real numbers only, not {points.dtype}")
     as_points(np.broadcast_to(0.0, points.shape), dimensions, name)  # checks the shape
@@ -79,13 +85,18 @@ def as_table(points: Any, dimensions: tuple[int, ...] | None, name: str = "point
 
 def in_memory(column: Any, name: str) -> Any:
     """Weights or radii: those in a Dask array are computed, and their blocks checked. Others stay as they are."""
-    if not _is_dask(column) or column.ndim != 1 or not column.size > 0:
+    if not _is_dask(column) or column.ndim != 1 or not (column := _with_sizes(column)).size:
         return column
     return np.concatenate(importlib.import_module("dask").compute(*_checked_blocks(column, name)))
 
 
 def _is_dask(values: Any) -> bool:
     return hasattr(values, "to_delayed") and hasattr(values, "chunks")
+
+
+def _with_sizes(array: Any) -> Any:
+    """Dask finds unknown sizes in place, and the caller's array must stay as it is."""
+    return array.copy().compute_chunk_sizes() if np.isnan(array.shape).any() else array
 
 
 def _checked_blocks(array: Any, name: str) -> list[Any]:

@@ -35,7 +35,7 @@ class Cloud:
         rows: Indices | None = None,
     ) -> None:
         if isinstance(points, Chunks) and len(points) <= SAMPLE:
-            points = points[np.arange(len(points))].astype(np.float32 if points.dtype == np.float32 else np.float64)
+            points = points.gathered()
         self.points, self.weights, self.radii, self.name = points, weights, radii, name
         self.count = len(points)
         self.rows = rows  # in a part of a cloud: where its points stand in the whole
