@@ -1,8 +1,11 @@
 """Jobs in their own processes, and what is left when the server ends."""
 
+import io
+import json
 import os
 import signal
 import sys
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,6 +13,7 @@ import pytest
 
 from minzone.demo.bracket import model
 from tests.support import step_block
+from tests.support.batches import PLAN, write_part
 from tests.web.serving import eventually, serving
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it follows processes in /proc")
@@ -91,3 +95,23 @@ def test_the_missing_extra_is_named(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     status, _, errors = run("serve")
     assert (status, "`web` extra" in errors) == (2, True)
+
+
+def test_a_batch_names_the_users_files_and_never_the_servers_folder(server, tmp_path):
+    (tmp_path / "plan.toml").write_text(PLAN)
+    files = server.upload(tmp_path / "plan.toml")
+    for name in ("good", "damaged"):
+        write_part(tmp_path / name, 0.01)
+        paths = sorted((tmp_path / name).iterdir())
+        if name == "damaged":
+            paths[0].write_text("1 2 3\n4 five\n")
+        files += server.upload(*paths, folders=[name])
+    job = server.run("inspect", files)
+    with zipfile.ZipFile(io.BytesIO(server.fetch(job, "results.zip"))) as archive:
+        contents = {name: archive.read(name).decode(errors="replace") for name in archive.namelist()}
+    assert [name for name, text in contents.items() if server.temporary.parent.name in text] == []
+    assert [own["name"] for own in json.loads(contents["good.json"])["inputs"]][:2] == [
+        "plan.toml",
+        f"good/{paths[0].name}",
+    ]
+    assert f"damaged/{paths[0].name}" in contents["summary.html"]

@@ -20,7 +20,7 @@ REPORTS = {"all": ("pass", "fail", "undecided"), "not-passed": ("fail", "undecid
 
 
 class Job(NamedTuple):
-    """All paths are absolute. `reports` is a key of `REPORTS`."""
+    """Paths are absolute, unless the batch is `relative`. `reports` is a key of `REPORTS`."""
 
     plan: Path
     plan_hash: str

@@ -30,8 +30,12 @@ def inspect_all(
     workers: int,
     scheduler: str | None,
     progress: Callable[[int, int], object],
+    relative: bool = False,
 ) -> Summary:
-    """Write each part's files and the summary to the folder `out`."""
+    """Write each part's files and the summary to the folder `out`.
+
+    With `relative`, they name files from the current folder, which must hold those and be the workers' too.
+    """
     if reports not in REPORTS:
         raise InputError(f"--reports must be one of {', '.join(REPORTS)}, not {reports!r}")
     loaded, plan_hash, plan, folder = load_plan(plan), sha256(plan), plan.absolute(), Folder(out)
@@ -45,6 +49,9 @@ def inspect_all(
     jobs = [
         Job(plan, plan_hash, part, name, inputs[part], reports, model) for part, name in zip(inputs, names, strict=True)
     ]
+    if relative:
+        here = Path.cwd().resolve()
+        jobs = [job._replace(plan=_absolute(plan).relative_to(here), part=job.part.relative_to(here)) for job in jobs]
     folder.open(jobs)
 
     entries: dict[Job, PartResult] = {}

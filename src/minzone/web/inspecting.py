@@ -102,7 +102,7 @@ def _batch(work: Work, plan: Path, parts: list[Path]) -> Result:
     from minzone.batch.run import inspect_all
 
     with work.stage(f"Inspecting {len(parts):,} parts") as progress:
-        summary = inspect_all(plan, parts, work.out, "all", available(), None, progress)
+        summary = inspect_all(plan, parts, work.out, "all", available(), None, progress, relative=True)
     with work.stage("Writing the files"):
         views = [_view_of(entry, work) for entry in summary.entries]
         files = dict(zip(("Summary", "CSV", "Capability"), SUMMARIES, strict=True))
