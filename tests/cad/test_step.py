@@ -3,12 +3,13 @@ import pickle
 import re
 import subprocess
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import minzone as mz
-from minzone.cad import step
+from minzone.cad import part21, step
 from tests.support import solids
 
 AS_IT_LIES = np.eye(3), np.zeros(3)
@@ -38,15 +39,10 @@ def test_an_inch_file_is_read_in_millimetres():
 
 def test_several_solids_and_a_free_form_face_to_a_micrometre(rng):
     """A ball, a ring, and the same ring as a spline."""
-    from OCP.BRep import BRep_Builder
     from OCP.BRepBuilderAPI import BRepBuilderAPI_NurbsConvert
-    from OCP.TopoDS import TopoDS_Compound
 
     spline = BRepBuilderAPI_NurbsConvert(solids.primitive("Torus", (0, 0, 40), 30, 8)).Shape()
-    builder, whole = BRep_Builder(), TopoDS_Compound()
-    builder.MakeCompound(whole)
-    for shape in (solids.primitive("Sphere", (0, 0, 0), 10), solids.primitive("Torus", (0, 0, 0), 30, 8), spline):
-        builder.Add(whole, shape)
+    whole = together(solids.primitive("Sphere", (0, 0, 0), 10), solids.primitive("Torus", (0, 0, 0), 30, 8), spline)
     model = solids.read(solids.step_bytes(whole))
     assert sorted(face.kind for face in model.faces) == ["free-form", "sphere", "torus"]
     (turn, across), true = rng.uniform(0, 7, (2, 20_000)), rng.uniform(-0.5, 0.5, 20_000)
@@ -55,6 +51,70 @@ def test_several_solids_and_a_free_form_face_to_a_micrometre(rng):
     ring, error = 30 * outward + (8 + true[:, None]) * normals, max(face.error for face in model.faces)
     for points, accuracy in [((10 + true[:, None]) * normals, 1e-12), (ring, 1e-12), (ring + [0, 0, 40], error)]:
         assert np.abs(mz.compare(points, model, pose=AS_IT_LIES).deviations - true).max() <= accuracy < 1e-3
+
+
+def together(*shapes):
+    from OCP.BRep import BRep_Builder
+    from OCP.TopoDS import TopoDS_Compound
+
+    builder, whole = BRep_Builder(), TopoDS_Compound()
+    builder.MakeCompound(whole)
+    for shape in shapes:
+        builder.Add(whole, shape)
+    return whole
+
+
+def converted(content):
+    """In this process, which spares the start of another."""
+    from minzone.cad import cascade
+
+    return cascade.read(Path("part.step"), part21.bare(content))
+
+
+def test_an_assembly_places_each_copy_and_a_mirrored_cone_keeps_its_side():
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
+    from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf
+    from OCP.TopLoc import TopLoc_Location
+
+    mirror, turn = gp_Trsf(), gp_Trsf()
+    mirror.SetMirror(gp_Ax2(gp_Pnt(0, 0, 0), gp_Dir(0, 0, 1)))
+    turn.SetRotation(gp_Ax1(gp_Pnt(0, 0, 40), gp_Dir(0, 1, 0)), np.pi / 2)
+    cone = BRepBuilderAPI_Transform(solids.primitive("Cone", (0, 0, 0), 10, 5, 5), mirror, True).Shape()
+    content = solids.step_bytes(together(cone, cone.Moved(TopLoc_Location(turn))), "INCH")
+    assert content.count(b"CONICAL_SURFACE") == 1
+    cones = [face for face in converted(content).faces if face.kind == "cone"]
+    assert [(face.number, face.side) for face in cones] == [(cones[0].number, "outer")] * 2
+    found = np.array([(*face.position, *face.direction, face.angle) for face in cones])
+    assert found == pytest.approx(np.array([[0, 0, -10, 0, 0, 1, 90], [-50, 0, 40, 1, 0, 0, 90]]), abs=1e-8)
+
+
+def test_comments_line_ends_and_a_byte_order_mark_change_nothing():
+    content = solids.step_bytes(solids.primitive("Box", (0, 0, 0), 125, 20, 30))
+    odd = content.replace(b"= ADVANCED_FACE(''", b"= /* it's #1=ADVANCED_FACE( */ ADVANCED_FACE('#9999=ADVANCED_FACE'")
+    odd = b"\xef\xbb\xbf" + odd.replace(b"125.", b"12\r\n5.").replace(b",#1", b",#1\n")
+    assert solids.read(odd) == converted(content)
+
+
+def test_a_coarse_mesh_that_comes_with_the_faces_is_not_used():
+    from OCP.BRepMesh import BRepMesh_IncrementalMesh
+
+    shape = solids.primitive("Cylinder", (0, 0, 0), 10, 20)
+    exact = converted(solids.step_bytes(shape))
+    BRepMesh_IncrementalMesh(shape, 1, False, 1)
+    content = solids.step_bytes(shape, with_mesh=True)
+    assert content.count(b"TRIANGULATED_FACE") == 3
+    model = converted(content)
+    assert (len(model.triangles), model.faces[0].radius, model.warnings) == (len(exact.triangles), 10, ())
+
+
+def test_a_lost_solid_and_a_missing_unit_are_warned_of():
+    content = solids.step_bytes(together(*(solids.primitive("Box", (x, 0, 0), 20, 20, 20) for x in (0, 50))))
+    assert converted(content).warnings == ()
+    (warning,) = converted(content.replace(b"MANIFOLD_SOLID_BREP", b"NO_SUCH_BREP", 1)).warnings
+    assert "Left out of the model" in warning
+    content = solids.step_bytes(solids.primitive("Box", (0, 0, 0), 20, 20, 20))
+    (warning,) = converted(re.sub(rb"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\([^)]*\)\)", b"", content)).warnings
+    assert "states no unit" in warning
 
 
 def test_a_model_is_read_once_for_each_content(monkeypatch):

@@ -15,7 +15,7 @@ from tests.support import parts
 HOLES, BOSS, SINK = ((20, 15), (80, 15)), (25, 42), (75, 42)
 
 
-def step_bytes(shape, unit="MM"):
+def step_bytes(shape, unit="MM", with_mesh=False):
     from OCP.Interface import Interface_Static
     from OCP.Message import Message
     from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
@@ -23,6 +23,8 @@ def step_bytes(shape, unit="MM"):
     Message.DefaultMessenger_s().ChangePrinters().Clear()
     writer = STEPControl_Writer()
     Interface_Static.SetCVal_s("write.step.unit", unit)
+    Interface_Static.SetCVal_s("write.step.schema", "AP242DIS" if with_mesh else "AP214IS")
+    Interface_Static.SetIVal_s("write.step.tessellated", int(with_mesh))
     writer.Model(True)
     writer.Transfer(shape, STEPControl_AsIs)
     with tempfile.TemporaryDirectory() as folder:

@@ -19,6 +19,7 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepGProp import BRepGProp_Face
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.BRepTools import BRepTools
 from OCP.GeomAbs import GeomAbs_CurveType, GeomAbs_SurfaceType
 from OCP.gp import gp_Pnt, gp_Vec
 from OCP.IFSelect import IFSelect_RetDone
@@ -59,22 +60,30 @@ def read(path: Path, content: bytes) -> Model:
         raise ReadError(f"{path} is not a readable STEP file: its text is damaged")
     reader.TransferRoots()
     shape = reader.OneShape()
-    solids = [] if shape.IsNull() else list(_parts(shape, TopAbs_SOLID))
+    every = [] if shape.IsNull() else list(_parts(shape, TopAbs_SOLID))
+    solids = [solid for solid in every if _is_exact(solid)] or every
     # Beside solids, loose surfaces are construction geometry.
     bodies = [[TopoDS.Face(face) for face in _parts(body, TopAbs_FACE)] for body in solids or [shape]]
     if not any(bodies):
         raise ReadError(f"{path} holds no solid and no surface that can be read")
-    if not all(BRep_Tool.IsGeometric_s(face) for faces in bodies for face in faces):
+    if not all(map(_is_exact, solids or [shape])):
+        BRepMesh_IncrementalMesh(shape, _CHORD, False, _ANGLE, True)  # any exact faces among them
         return _tessellated(path, [face for faces in bodies for face in faces])
+    BRepTools.Clean_s(shape)  # a mesh that came with the faces is of unknown accuracy, and has no parameters
     shells = [shell for body in solids or [shape] for shell in _parts(body, TopAbs_SHELL)]
     is_open = not solids or not all(BRep_Tool.IsClosed_s(shell) for shell in shells)
-    numbers = _numbers(path, reader, content, [face for faces in bodies for face in faces], is_open)
+    numbers = _numbers(path, reader, content, [face for faces in bodies for face in faces])
+    unread = _unread_shells(path, content, set(numbers.values()), is_open)
     patches = [_meshed(body, faces, numbers) for body, faces in zip(solids or [shape], bodies, strict=True)]
     model = _joined(path, patches)
     notes = [f"{counted(len(model.faces), 'face')} in {counted(len(solids), 'solid')}"]
     if re.search(rb"CONVERSION_BASED_UNIT\s*\(\s*'INCH", content, re.IGNORECASE):
         notes.append("inches converted to mm")
     warnings = []
+    if b"GLOBAL_UNIT_ASSIGNED_CONTEXT" not in content or b"LENGTH_UNIT" not in content:
+        warnings.append("The model states no unit, and is taken to be in mm.")
+    if left_out := max(unread, len(every) - len(solids)):
+        warnings.append(f"Left out of the model, as unreadable or only tessellated: {counted(left_out, 'solid')}.")
     if not solids:
         warnings.append("The model has surfaces but no solid, so its outside is taken from how they face.")
     if lost := sum(map(len, bodies)) - len(model.faces):
@@ -89,10 +98,26 @@ def _parts(shape: Any, kind: Any) -> Iterator[Any]:
         explorer.Next()
 
 
-def _numbers(path: Path, reader: Any, content: bytes, faces: list[Any], is_open: bool) -> dict[Any, int]:
+def _is_exact(shape: Any) -> bool:
+    return all(BRep_Tool.IsGeometric_s(TopoDS.Face(face)) for face in _parts(shape, TopAbs_FACE))
+
+
+def _unread_shells(path: Path, content: bytes, numbers: set[int], is_open: bool) -> int:
+    """Open CASCADE skips a solid or face that it cannot read. It also drops slivers, but closes the solid there."""
+    unread = 0
+    for members in re.findall(rb"CLOSED_SHELL\s*\(\s*'[^;]*?'\s*,\s*\(([^)]*)\)", content):
+        shell = set(map(int, re.findall(rb"#(\d+)", members)))
+        if (lost := shell - numbers) == shell:
+            unread += 1
+        elif lost and is_open:
+            raise ReadError(f"{path} is damaged: its face #{min(lost)} cannot be read")
+    return unread
+
+
+def _numbers(path: Path, reader: Any, content: bytes, faces: list[Any]) -> dict[Any, int]:
     """Each face's entity. Open CASCADE does not give an entity's label, but it finds the entity of a label."""
     entities, transfer = reader.StepModel(), reader.WS().TransferReader()
-    labels = map(int, re.findall(rb"#(\d+)\s*=\s*(?:ADVANCED_FACE|FACE_SURFACE)\b", content))
+    labels = map(int, re.findall(rb"#(\d+)\s*=\s*(?:ADVANCED_FACE|FACE_SURFACE)\b", re.sub(rb"'[^']*+'", b"", content)))
     by_label = {label: entities.Value(entities.NextNumberForLabel(f"#{label}", 0, True)) for label in labels}
     known = {id(entity): label for label, entity in by_label.items()}
     found = {}
@@ -101,11 +126,6 @@ def _numbers(path: Path, reader: Any, content: bytes, faces: list[Any], is_open:
         found[face] = next((known[id(entity)] for entity in sources if id(entity) in known), 0)
     if not any(found.values()):
         raise ReadError(f"{path} has no ADVANCED_FACE that can be read")
-    # Open CASCADE skips a face that it cannot read. It also drops slivers, but closes the solid over those.
-    for members in re.findall(rb"CLOSED_SHELL\s*\(\s*'[^;]*?'\s*,\s*\(([^)]*)\)", content) if is_open else ():
-        shell = set(map(int, re.findall(rb"#(\d+)", members)))
-        if (lost := shell - set(found.values())) and lost != shell:
-            raise ReadError(f"{path} is damaged: its face #{min(lost)} cannot be read")
     for spare, face in enumerate((face for face in faces if not found[face]), max(by_label) + 1):
         found[face] = spare  # one that Open CASCADE has made while mending the solid
     return found

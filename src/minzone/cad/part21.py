@@ -71,7 +71,7 @@ class Entity:
 class File:
     def __init__(self, name: str, content: bytes) -> None:
         self.name, self._lines = name, content
-        self._content = content = unwrapped_lines(content)
+        self._content = content = _joined_lines(content)
         self._spans: dict[int, tuple[int, int]] = {}
         self._entities: dict[int, Entity] = {}
         self._by_type: dict[str, list[int]] = defaultdict(list)
@@ -175,9 +175,15 @@ class File:
         return {"text": decoded, "word": lambda word: Word(word.decode().lower())}.get(kind, lambda _: None)(token)
 
 
-def unwrapped_lines(content: bytes) -> bytes:
+def _joined_lines(content: bytes) -> bytes:
     """Line ends mean nothing, not even within a name or a number."""
     return content.translate(None, b"\r\n")
+
+
+def bare(content: bytes) -> bytes:
+    """Without comments or a byte order mark, and with one statement to a line."""
+    kept = _STRING_OR_COMMENT.sub(lambda own: own[0] if own[0][:1] == b"'" else b" ", _joined_lines(content))
+    return kept.removeprefix(b"\xef\xbb\xbf").replace(b";", b";\n")
 
 
 def _plain(value: Any) -> Any:

@@ -8,13 +8,12 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from minzone.cad import store
+from minzone.cad import part21, store
 from minzone.cad.model import Model
 from minzone.errors import ReadError
 
 REFUSED = 3  # the exit status with which that process leaves a message in place of the model
 _MOST_SECONDS = 900
-_COMMENT_OR_TEXT = re.compile(rb"/\*.*?\*/|'[^']*'", re.DOTALL)
 _latest: dict[Path, Model] = {}  # a command asks for its model several times, and its search tree may take a second
 
 
@@ -29,6 +28,7 @@ def read(path: Path, content: bytes) -> Model:
 def _stored_or_converted(path: Path, content: bytes, place: Path) -> Model:
     if model := store.fetch(place):
         return model
+    content = part21.bare(content)  # Open CASCADE takes a line's end for the end of a name or a number
     _require_whole(path, content)
     if not find_spec("OCP"):
         raise ReadError(
@@ -49,7 +49,7 @@ def require_step(path: Path, content: bytes) -> None:
 
 def _require_whole(path: Path, content: bytes) -> None:
     """Open CASCADE would read what is left of a damaged file, and give a part with faces missing."""
-    text = _COMMENT_OR_TEXT.sub(b"", content)
+    text = re.sub(rb"'[^']*+'", b"", content)
     if missing := set(re.findall(rb"#0*(\d+)", text)) - set(re.findall(rb"#0*(\d+)\s*=", text)):
         number = min(missing, key=lambda own: (len(own), own)).decode()[:20]
         raise ReadError(f"{path} is damaged: it refers to the entity #{number}, which it does not hold")

@@ -15,7 +15,7 @@ from minzone.cad.model import Face, Model
 from minzone.errors import WriteError
 from minzone.writing import write_bytes
 
-_FORMAT = 1  # raise it when a file would be read differently
+_FORMAT = 2  # raise it when a file would be read differently
 _MOST_BYTES = 1 << 30  # beyond this, the models that were used longest ago go
 _ARRAYS = ("vertices", "triangles", "triangle_faces", "_tangents")
 
