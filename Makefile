@@ -53,15 +53,22 @@ fuzz:
 # The peers and a built wheel of minzone share an environment of their own. CGAL needs Debian's libcgal-dev.
 # A peer that fails to build is shown as not installed.
 BENCH ?= .venv-bench
+FIRST ?= .venv-first
 .PHONY: bench
-bench: $(BENCH)/peers $(BENCH)/cgal_ball.so $(BENCH)/installed
-	PYTHONDONTWRITEBYTECODE= $(BENCH)/bin/python -m benchmarks.speed $(BENCH_OPTIONS)
+bench: $(BENCH)/peers $(BENCH)/cgal_ball.so $(BENCH)/installed $(FIRST)/installed
+	PYTHONDONTWRITEBYTECODE= MINZONE_FIRST_RELEASE=$(FIRST) $(BENCH)/bin/python -m benchmarks.speed $(BENCH_OPTIONS)
+
+# The first release is a peer too, with the same NumPy and SciPy.
+$(FIRST)/installed: | $(BENCH)/peers
+	$(PYTHON) -m venv $(FIRST)
+	git archive --prefix=source/ 032010b | tar -x -C $(FIRST)
+	$(FIRST)/bin/python -m pip install -q --no-compile $(FIRST)/source $$($(BENCH)/bin/python -m pip freeze | grep -E '^(numpy|scipy)==')
+	touch $@
 
 $(BENCH)/peers: benchmarks/speed/requirements.txt
 	$(PYTHON) -m venv $(BENCH)
 	$(BENCH)/bin/python -m pip install -q --no-compile -r $<
 	-$(BENCH)/bin/python -m pip install -q --no-compile engeom
-	-$(BENCH)/bin/python -m pip install -q --no-compile opencv-python-headless
 	-$(BENCH)/bin/python -m pip install -q --no-compile open3d libigl cadquery-ocp-novtk
 	-CYMINIBALL_CYTHONIZE=1 $(BENCH)/bin/python -m pip install -q --no-compile --no-build-isolation cyminiball
 	touch $@
@@ -69,7 +76,7 @@ $(BENCH)/peers: benchmarks/speed/requirements.txt
 $(BENCH)/cgal_ball.so: benchmarks/speed/cgal_ball.cpp | $(BENCH)/peers
 	-$(CXX) -std=c++17 -O3 -march=native -DNDEBUG -shared -fPIC $< -o $@
 
-$(BENCH)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(shell find src -name '*.py') | $(BENCH)/peers
+$(BENCH)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(shell find src -type f -not -name '*.pyc') | $(BENCH)/peers
 	$(BENCH)/bin/python -m pip install -q --no-compile .
 	touch $@
 

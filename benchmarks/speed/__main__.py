@@ -4,34 +4,14 @@ import argparse
 import time
 
 from benchmarks import page
-from benchmarks.speed import (
-    annotated,
-    duels,
-    files,
-    flange,
-    kernels,
-    layouts,
-    libraries,
-    memory,
-    proofs,
-    revolved,
-    scans,
-    sizes,
-    startup,
-)
+from benchmarks.speed import annotated, everyday, large, libraries, peers, reading, scans
 from benchmarks.speed.report import Report
 
 STUDIES = {
-    "sizes": sizes.run,
-    "duels": duels.run,
-    "revolved": revolved.run,
-    "flange": flange.run,
-    "layouts": layouts.run,
-    "startup": startup.run,
-    "memory": memory.run,
-    "kernels": kernels.run,
-    "proofs": proofs.run,
-    "reading": files.run,
+    "everyday": everyday.run,
+    "peers": peers.run,
+    "large": large.run,
+    "reading": reading.run,
     "scans": scans.run,
     "annotated": annotated.run,
 }
@@ -47,12 +27,7 @@ def main():
         start = time.perf_counter()
         STUDIES[name](report)
         print(f"({name} took {time.perf_counter() - start:.0f} s)\n", flush=True)
-    if options.only:
-        print(report.target_table())
-    else:
-        report.show("machine", f"{page.machine()} {libraries.versions()}")
-        note = "**A quick run, on smaller data than some targets name.**\n\n" if options.quick else ""
-        report.show("targets", note + report.target_table())
+    report.show("machine", f"{page.machine()} {libraries.versions()}")
 
 
 if __name__ == "__main__":

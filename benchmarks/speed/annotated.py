@@ -1,7 +1,6 @@
 """`minzone inspect MODEL SCAN --report` as a whole command, beside the time that reading its two files takes."""
 
 import json
-import math
 import os
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import minzone as mz
-from benchmarks.page import machine, table, timed
+from benchmarks.page import table, timed
 from benchmarks.speed import bracket
 from minzone.cad.nearest import Nearest
 from minzone.demo.bracket.model import step_file
@@ -47,13 +46,10 @@ def run(report):
             rows.append([work, f"{cold:.1f}", f"{warm:.1f}"])
     verdicts = Counter(check["verdict"] for check in json.loads(printed)["checks"])
     tally = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in ("pass", "fail", "undecided"))
-    is_judged = verdicts["undecided"] < verdicts.total() / 2  # or else it was quick for doing little
-    for state, seconds in (("cold", cold), ("warm", warm)):
-        work = f"An annotated model and {count:,} points to a report, {state} cache"
-        report.at_most(work, seconds if is_judged else math.nan, 20, "s")
-    setting = f"{machine()} The model is {which}, with {verdicts.total()} checks: {tally}."
+    if verdicts["undecided"] >= verdicts.total() / 2:
+        raise SystemExit(f"the inspection was quick for doing little: {tally}")
     times = table([f"{count:,} points", "Cold cache, s", "Warm cache, s"], rows)
-    report.show("annotated", "\n\n".join([setting, times, report.target_table(last=2)]))
+    report.show("annotated", f"The model is {which}, with {verdicts.total()} checks: {tally}.\n\n{times}")
 
 
 def _model(folder):

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from minzone.solve.threads import available
 
-LAYOUTS = ("random", "lobed", "arc", "scan order", "perfect")
+LAYOUTS = ("random", "scan order", "quarter arc")
 RADIUS, LENGTH, FORM = 25.0, 100.0, 0.02
 HALF_ANGLE, TUBE = math.radians(15), 5.0  # of a cone, and of a torus
 CENTER = np.array([120.0, -40.0, 60.0])
@@ -17,7 +17,7 @@ _BLOCK = 2**14  # small temporaries keep generation out of the measured peak of 
 
 
 def generate(shape, count, layout="random", seed=0):
-    dimension = 2 if shape in ("line", "circle") else 3
+    dimension = 2 if shape == "circle" else 3
     points, turn = np.empty((count, dimension)), _TURNS[dimension]
 
     def fill(first):
@@ -37,18 +37,12 @@ def _samples(shape, rows, count, layout, seed):
     if layout == "scan order":
         along = (rows + 0.5) / count
         around = along * (1 if shape == "circle" else math.isqrt(count)) % 1
-    elif layout == "lobed":
-        deviation = 0.1 * deviation + 0.45 * FORM * np.cos(6 * np.pi * around + along * (shape != "circle"))
-    elif layout == "arc":
+    elif layout == "quarter arc":
         around = around / 4
-    elif layout == "perfect":
-        deviation = 0 * deviation
     return around, along, deviation
 
 
 def _surface(shape, around, along, deviation):
-    if shape == "line":
-        return np.array([LENGTH * (around - 0.5), deviation])
     if shape == "plane":
         return np.array([LENGTH * (around - 0.5), LENGTH * (along - 0.5), deviation])
     radius, ring = RADIUS + deviation, _directions(around)

@@ -16,7 +16,7 @@ import numpy as np
 
 import minzone as mz
 
-_LEAST = 0.15  # seconds: a short job is repeated for so long, and its shortest time counts
+_LEAST = 0.5  # seconds: a short job is repeated for so long, and its shortest time counts
 
 
 def fit(path, shape, criterion):
@@ -27,6 +27,10 @@ def fit(path, shape, criterion):
         return [found.objective, found.proved]
 
     return job
+
+
+def command(*words):
+    return lambda: [subprocess.run([sys.executable, "-m", "minzone", *words], capture_output=True).returncode]
 
 
 def inspect(plan, part):

@@ -18,7 +18,7 @@ def _optional(load, name):
         return None
 
 
-_cyminiball, _cv2 = _optional(import_module, "cyminiball"), _optional(import_module, "cv2")
+_cyminiball = _optional(import_module, "cyminiball")
 _geom2, _geom3 = _optional(import_module, "engeom.geom2"), _optional(import_module, "engeom.geom3")
 _cgal = _optional(ctypes.CDLL, str(Path(sys.prefix) / "cgal_ball.so"))
 if _cgal:
@@ -41,13 +41,7 @@ def _by_engeom(points):
     return Answer(np.array(list(ball.center)), radius=ball.r)
 
 
-def _by_opencv(points):
-    center, radius = _cv2.minEnclosingCircle(points.astype(np.float32))
-    return Answer(np.array(center), radius=radius)
-
-
 BALLS = {"cyminiball": _cyminiball and _by_cyminiball, "CGAL": _cgal and _by_cgal, "engeom": _geom3 and _by_engeom}
-DISCS = BALLS | {"OpenCV": _cv2 and _by_opencv}
 
 
 def versions():
@@ -56,6 +50,6 @@ def versions():
         "cyminiball": _cyminiball and metadata.version("cyminiball"),
         "CGAL": _cgal and _cgal.version().decode(),
         "engeom": _geom3 and metadata.version("engeom"),
-        "OpenCV": _cv2 and _cv2.__version__,
     }
+    found |= {name: _optional(metadata.version, name) for name in ("polars", "open3d", "libigl")}
     return "Versions: " + ", ".join(f"{name} {version or 'not installed'}" for name, version in found.items()) + "."

@@ -1,7 +1,9 @@
-"""Collects what the studies find: regions of the page, and targets met or missed."""
+"""Puts what the studies find into the regions of the page."""
 
 import math
 import shutil
+
+import numpy as np
 
 from benchmarks import page
 
@@ -11,7 +13,6 @@ class Report:
         self.quick = quick
         self.largest = 10**6 if quick else 10**7
         self.folder = page.DOCS.parent / "build" / "speed" if quick else page.DOCS
-        self._targets = []
         if quick:
             self.folder.mkdir(parents=True, exist_ok=True)
             shutil.copy(page.DOCS / "performance.md", self.folder)
@@ -20,22 +21,22 @@ class Report:
         print(f"{region}\n\n{text}\n", flush=True)
         page.replace(self.folder / "performance.md", region, text)
 
-    def at_most(self, work, measured, limit, unit="times as long"):
-        self._target(work, f"at most {limit:g} {unit}", measured, measured <= limit)
-
-    def at_least(self, work, measured, limit):
-        self._target(work, f"{limit:g} times as fast" if limit > 1 else "no slower", measured, measured >= limit)
-
-    def _target(self, work, wanted, measured, met):
-        """NaN stands for a time that is missing, or whose answer was wrong."""
-        if math.isnan(measured):
-            self._targets.append([work, wanted, "no right answer to compare", "**not shown**"])
-        else:
-            self._targets.append([work, wanted, f"{measured:.2f}", "met" if met else "**missed**"])
-
-    def target_table(self, last=0):
-        return page.table(["Work", "Target", "Measured", "Result"], self._targets[-last:])
-
 
 def power(count):
     return f"1e{round(math.log10(count))}"
+
+
+def spread(ratios):
+    """The median and the range. NaN stands for a time whose answer was wrong."""
+    if np.isnan(ratios).any():
+        return "**wrong**"
+    least, median, most = (
+        f"{own:.{0 if own >= 10 else 1 if own >= 1 else 2}f}" for own in np.quantile(ratios, [0, 0.5, 1])
+    )
+    return f"{median} ({least} to {most})"
+
+
+def lead(theirs, ours):
+    """How many times as fast we are. A loss is bold."""
+    ratios = np.divide(theirs, ours)
+    return f"**{spread(ratios)}**" if np.median(ratios) < 1 else spread(ratios)

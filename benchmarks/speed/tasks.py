@@ -16,10 +16,10 @@ class Task(NamedTuple):
     criterion: str
     peers: dict
 
-    def fit(self, points, **options):
+    def fit(self, points):
         if self.criterion == "mc":
             return mz.enclosing_ball(points)
-        return getattr(mz, f"fit_{self.shape}")(points, self.criterion, **options)
+        return getattr(mz, f"fit_{self.shape}")(points, self.criterion)
 
     def answer(self, fit):
         element = fit.element
@@ -40,13 +40,8 @@ def _zone(shape, peers=None):
 
 
 BALL = _ball("Ball in 3-D", "sphere", libraries.BALLS)
-DISC = _ball("Ball in 2-D", "circle", libraries.DISCS)
+DISC = _ball("Ball in 2-D", "circle", libraries.BALLS)
 PLANE = _zone("plane", {"hull and HiGHS": recipes.hull_and_highs})
 CIRCLE, SPHERE, CYLINDER = _zone("circle"), _zone("sphere"), _zone("cylinder")
 LS_CYLINDER = Task("Least-squares cylinder", "cylinder", "ls", {"least_squares": recipes.least_squares})
 TASKS = [BALL, DISC, PLANE, CIRCLE, SPHERE, CYLINDER, LS_CYLINDER]
-
-
-def by_shape():
-    """The tasks that share their data."""
-    return {task.shape: [other for other in TASKS if other.shape == task.shape] for task in TASKS}
