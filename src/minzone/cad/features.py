@@ -19,6 +19,7 @@ from minzone.geometry.sections import widest_gap
 from minzone.solve.cloud import spread
 
 SAME = 2e-6  # of the model's size, or in radians: surfaces that differ by less are one. An STL holds about 1e-7.
+_SLIMMEST = 100  # model sizes: the vertices' rounding would decide the place of a further apex
 _RECOGNISED = {"plane": 3, "cylinder": 10, "cone": 12, "sphere": 12}  # with the fewest vertices that show each
 
 
@@ -121,6 +122,8 @@ def _recognised(face: Face, corners: Floats, normals: Floats, size: float) -> Fa
             side: Any = "outer" if is_outer else "inner"
             found = replace(face, kind=kind, position=tuple(place.tolist()), side=side)  # type: ignore[arg-type]
             if kind == "cone":
+                if element.radius > _SLIMMEST * size * math.tan(math.radians(element.angle / 2)):
+                    continue
                 apex = place - element.radius / math.tan(math.radians(element.angle / 2)) * axis
                 return replace(
                     found, position=tuple(apex.tolist()), direction=tuple(axis.tolist()), angle=element.angle
