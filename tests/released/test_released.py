@@ -3,8 +3,10 @@
 import dataclasses
 import inspect
 import json
+import math
 import pickle
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ from tests.support import step_block
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
+RESULTS = [HERE / "result-1.json", HERE / "result-2.json"]  # of the plans of those versions
 CONSTRUCTED = ("Pin", "Frame", "Line", "Plane", "Circle", "Sphere", "Cylinder", "Cone", "Torus")
 
 
@@ -64,10 +67,12 @@ def surface(run, folder):
     fit = ["fit", "cylinder", HERE / "points-1.csv", "--label", "boss", "--sigma", 0.001, "--trials", 9, "--json"]
     np.save(folder / "scan.npy", step_block.scan(4.0).points)
     compare = ["compare", step_block.write_model(folder / "block.obj"), folder / "scan.npy", "--no-align"]
+    batch = ["inspect", HERE / "plan-2.toml", HERE / "points-2.csv", "--workers", 1]
     found |= {
         *keys(json.loads(run(*compare, "--tolerance", 0.1, "--json")[1]), "compare json"),
         *keys(json.loads(run(*fit)[1]), "fit json"),
-        *keys(mz.load(HERE / "result-1.json").to_dict(), "inspect json"),
+        *keys(json.loads(run(*batch, "--out", folder / "results", "--json")[1]), "batch json"),
+        *(key for stored in RESULTS for key in keys(mz.load(stored).to_dict(), "inspect json")),
     }
     return found
 
@@ -84,10 +89,14 @@ def test_the_reference_names_everything():
     assert [name for name in names if name not in ("-c", "--prove") and not re.search(rf"{name}\b", page)] == []
 
 
-def test_a_stored_result_opens_whole():
-    stored, loaded = json.loads((HERE / "result-1.json").read_text()), mz.load(HERE / "result-1.json")
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.name)
+def test_a_stored_result_opens_whole(path, tmp_path):
+    stored, loaded = json.loads(path.read_text()), mz.load(path)
     assert within(stored, loaded.to_dict())
     assert pickle.loads(pickle.dumps(loaded)) == loaded
+    for format in ("html", "csv", "qif", "dfq"):
+        mz.save(loaded, again := tmp_path / f"again.{format}")
+        assert "Position" in again.read_text("latin-1").title()
 
 
 def within(old, new):
@@ -106,3 +115,30 @@ def test_a_stored_plan_gives_the_values_that_were_built_into_its_points():
     ]
     assert np.array([check.value for check in result.checks]) == pytest.approx([0, 0.16, 40.04, 10.02], abs=1e-6)
     assert result.checks[1].without_shift.value == pytest.approx(0.2, abs=1e-6)
+
+
+def test_a_stored_plan_of_version_2_gives_the_values_that_were_built_into_its_points():
+    expected = [
+        ("position", "pass", 2 * math.hypot(0.03, 0.04)),
+        ("position", "fail", 0.2 - 0.06),  # less the bonus
+        ("position", "pass", 0),
+        ("position", "pass", 2 * (math.hypot(0.03, 0.06) - 0.005)),  # from the bore, less its play
+        ("profile", "pass", 2 * (0.02 + 0.01)),
+        ("position", "pass", 0.02),
+        ("distance", "pass", 30.03),
+        ("angle_between", "pass", 90),
+        ("size", "pass", 20.01),
+        ("size", "pass", 8.06),
+        ("size", "fail", 12.04),
+    ]
+    found = [(check.characteristic, check.verdict, check.value) for check in mz.inspect(HERE / "plan-2.toml").checks]
+    assert found == [(name, verdict, pytest.approx(value, abs=1e-6)) for name, verdict, value in expected]
+
+
+def test_a_stored_plan_with_a_model_still_means_the_same_faces(tmp_path):
+    model, scan = mz.read_model(step_block.write_model(tmp_path / "block.obj")), step_block.scan(2.0)
+    sides = ["bottom", "right", "tread", "riser", "top", "left", "front", "back"]
+    assert step_block.numbers(model) == {side: number for number, side in enumerate(sides, 1)}
+    points = step_block.placed(scan.off(0.03 * (scan.sides == "tread")))
+    (check,) = mz.inspect(shutil.copy(HERE / "plan-2-model.toml", tmp_path), points).checks
+    assert (check.verdict, check.value) == ("pass", pytest.approx(0.06, abs=1e-6))
