@@ -52,7 +52,7 @@ def command(
 
     Exit status: 0 passed or no tolerance given, 1 the tolerance failed, 2 bad input, 3 undecided.
     """
-    from minzone.scan.summary import Request
+    from minzone.scan.request import Request
     from minzone.tasks.comparing import compared, content
     from minzone.tasks.pair import read_pair
 

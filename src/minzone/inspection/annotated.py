@@ -16,7 +16,7 @@ from minzone.cad.reading import read_model, step_content
 from minzone.errors import InputError, MinzoneError
 from minzone.geometry.units import millimetres_in
 from minzone.inspection.plan import pmi_checks, pmi_dimensions, rules
-from minzone.inspection.plan.datum_rules import Context
+from minzone.inspection.plan.datum_rules import Context, fixes_nothing
 from minzone.inspection.plan.keys import Requirement
 from minzone.inspection.plan.pmi_checks import Table
 from minzone.inspection.plan.pmi_features import Features
@@ -153,14 +153,10 @@ class _Draft:
 
     def _valid(self, table: Table) -> Table:
         """Without any last datum that fixes nothing."""
-        faults = list(rules.check_faults("it", Requirement.model_validate(table), self._context))
-        datums = table.get("datums", [])
-        if (
-            faults
-            and len(datums) > 1
-            and faults[0][1].startswith(f"datum {datums[-1].partition('(')[0]} fixes nothing")
-        ):
-            return self._valid(table | {"datums": datums[:-1]})
+        check = Requirement.model_validate(table)
+        faults = list(rules.check_faults("it", check, self._context))
+        if faults and len(check.datums) > 1 and faults[0][1] == fixes_nothing(check.references[-1]):
+            return self._valid(table | {"datums": check.datums[:-1]})
         if faults:
             key, sentence = faults[0]
             raise InputError(f"as the file has it, {key.removeprefix('it.').removeprefix('features.')}: {sentence}")

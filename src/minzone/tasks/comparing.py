@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from minzone.errors import DegenerateError
-from minzone.scan.summary import Request, Stage, Summary, summarise
+from minzone.scan.request import Request
+from minzone.scan.summary import Stage, Summary, summarise
 from minzone.tasks.pair import Pair
 from minzone.writing import Content
 

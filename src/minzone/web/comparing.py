@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from minzone.scan.summary import Request
+from minzone.scan.request import Request
 from minzone.tasks.comparing import compared, content
 from minzone.tasks.pair import read_pair
 from minzone.tasks.parsing import face_numbers

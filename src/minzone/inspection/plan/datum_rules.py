@@ -101,7 +101,7 @@ def _geometry_faults(where: str, check: Requirement, plan: Context) -> Faults:
         if kind == "faces" and any(length(own.direction - first.direction) > TYPED for own in nominals):
             yield f"{where}.datums", f"the faces of {reference.name} must have the same normal, to be one datum"
         if (left := free.leaving(nominals)).degrees == free.degrees:
-            yield f"{where}.datums", f"datum {reference.name} fixes nothing that the datums before it leave open"
+            yield f"{where}.datums", fixes_nothing(reference)
         free = left
     if check.characteristic in ORIENTATION and (feature := plan.features.get(check.feature)):
         yield from _orientation_faults(
@@ -156,3 +156,7 @@ def _version_1_faults(where: str, check: Requirement, plan: Context) -> Faults:
                 if (rank or feature.shape == "line") and not feature.normal and not has_axis:
                     yield f"{own}.normal", f"{why}: its nominal outward normal in the datum frame"
         has_axis = has_axis or any(SHAPES[feature.shape].ZONE == "diameter" for _, feature in members)
+
+
+def fixes_nothing(reference: Reference) -> str:
+    return f"datum {reference.name} fixes nothing that the datums before it leave open"

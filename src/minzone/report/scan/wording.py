@@ -2,7 +2,8 @@
 
 import math
 
-from minzone.scan.summary import FaceSummary, Summary
+from minzone.scan.face_summary import FaceSummary
+from minzone.scan.summary import Summary
 
 _PLACEMENTS = {
     "least squares": "at the least-squares alignment",
