@@ -10,7 +10,8 @@ from minzone.report.scan import page, terminal
 from minzone.report.viewer import raster, sides, stills
 from minzone.report.viewer.colours import BANDS, Scale, rgb
 from minzone.scan import picture
-from minzone.scan.summary import Request, summarise
+from minzone.scan.request import Request
+from minzone.scan.summary import summarise
 from tests.support import step_block as block
 
 SCAN = block.scan()

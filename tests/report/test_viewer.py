@@ -9,7 +9,8 @@ import minzone as mz
 from minzone.inspection.results import Input
 from minzone.report.scan import page
 from minzone.scan import picture
-from minzone.scan.summary import Request, summarise
+from minzone.scan.request import Request
+from minzone.scan.summary import summarise
 from tests.support import plans
 from tests.support import step_block as block
 from tests.support.browser import chromium

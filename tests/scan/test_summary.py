@@ -8,7 +8,8 @@ import pytest
 
 import minzone as mz
 from minzone.scan import summary as module
-from minzone.scan.summary import Request, default_reach, summarise
+from minzone.scan.request import Request
+from minzone.scan.summary import default_reach, summarise
 from tests.support import step_block as block
 
 SCAN = block.scan()
