@@ -19,8 +19,7 @@ from minzone.solve import workers
 from minzone.solve.sampling import spread
 from minzone.web import processes
 from tests.support.batches import PLAN, write_part
-
-on_windows = pytest.mark.skipif(sys.platform != "win32", reason="it needs Windows itself")
+from tests.support.systems import on_posix, on_windows
 
 
 @pytest.fixture(autouse=True)
@@ -99,7 +98,7 @@ def test_brackets_and_words_without_a_match_stay_as_they_are():
     assert expanded(["a[1]", "b[2]", "b?", "c*", "-"]) == ["a[1]", "b[2]", "b2", "c*", "-"]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="no file has such a name there")
+@on_posix
 def test_a_name_with_a_wildcard_in_it_means_that_file():
     for name in ("a*", "ab"):
         Path(name).touch()

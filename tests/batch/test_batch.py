@@ -14,6 +14,7 @@ from minzone.cli import console
 from minzone.inspection.plan_file import load_plan
 from minzone.inspection.run import inspect_loaded
 from tests.support.batches import PLAN, write_part
+from tests.support.systems import on_posix
 
 
 @pytest.fixture
@@ -181,6 +182,7 @@ def test_the_output_folder_is_not_taken_for_a_part(batch):
     assert batch("a", "b", "out")[1]["counts"] == {"error": 0, "fail": 0, "undecided": 0, "pass": 2}
 
 
+@on_posix
 def test_names_stay_text(batch, run):
     name = "=1+1 <i>[bold]\x1b[2J"
     write_part(Path(name), 0.06)

@@ -11,6 +11,7 @@ from minzone.batch.dispatch import outcomes
 from minzone.batch.run import inspect_all
 from tests.support.batches import PLAN, die_on_two, write_part
 from tests.support.cluster import local_cluster
+from tests.support.systems import on_posix
 
 
 @pytest.fixture
@@ -25,6 +26,7 @@ def test_a_job_that_kills_its_worker_is_the_only_one_lost():
     assert "worker failed twice" in found[0].error
 
 
+@on_posix
 def test_killing_a_clusters_worker_changes_no_result(parts, tmp_path):
     def results(out, scheduler, progress):
         summary = inspect_all(tmp_path / "plan.toml", parts, tmp_path / out, "none", 1, scheduler, progress)
@@ -43,6 +45,7 @@ def test_killing_a_clusters_worker_changes_no_result(parts, tmp_path):
     assert found == results("here", None, lambda *_: None)
 
 
+@on_posix
 def test_ctrl_c_ends_quietly_and_the_same_command_goes_on(parts, tmp_path, run):
     os.mkfifo(stuck := tmp_path / "parts/stuck.xyz")  # its worker waits for ever
     slow = write_part(tmp_path / "parts/slow", 0.01)

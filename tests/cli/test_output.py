@@ -24,7 +24,10 @@ def _part(tmp_path, monkeypatch):
 
 
 def shell(line, **options):
-    command = ["sh", "-c", f'exec "$0" -m minzone {line}', sys.executable]
+    """Only a line that redirects a stream needs a real one."""
+    command = [sys.executable, "-m", "minzone", *line.split()]
+    if ">" in line:
+        command = ["sh", "-c", f'exec "$0" -m minzone {line}', sys.executable]
     return subprocess.run(command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options)
 
 

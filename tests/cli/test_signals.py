@@ -55,8 +55,9 @@ def test_a_command_within_a_program_gives_the_signals_back(run):
     assert list(map(signal.getsignal, signal.Signals)) == before
 
 
-@pytest.mark.parametrize(("name", "send"), [("SIGTERM", os.kill), ("SIGHUP", os.killpg), ("SIGKILL", os.kill)])
-def test_no_worker_outlives_the_command(tmp_path, name, send):
+@pytest.mark.parametrize("name", [name for name in ("SIGTERM", "SIGHUP", "SIGKILL") if hasattr(signal, name)])
+def test_no_worker_outlives_the_command(tmp_path, name):
+    send = os.killpg if name == "SIGHUP" else os.kill
     (write_part(tmp_path, 0.01) / "plan.toml").write_text(PLAN + "[uncertainty]\nsigma = 0.001\ntrials = 10000000\n")
     command = [sys.executable, "-c", AMID_TRIALS, "inspect", tmp_path / "plan.toml", "--workers", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as process:
@@ -67,5 +68,5 @@ def test_no_worker_outlives_the_command(tmp_path, name, send):
         except BaseException:
             os.killpg(process.pid, signal.SIGKILL)
             raise
-    if name != "SIGKILL":
+    if name != "SIGKILL" and sys.platform != "win32":  # where SIGTERM kills outright too
         assert (process.returncode, errors.strip()) == (130, b"")

@@ -138,7 +138,7 @@ def test_a_sweep_lets_other_threads_run(monkeypatch):
 
 
 def test_import_loads_only_numpy():
-    code = "import sys; a = set(sys.modules); from minzone import fit_circle; "
+    code = "import sys, numpy; a = set(sys.modules); from minzone import fit_circle; "
     code += "print(*{m.split('.')[0] for m in set(sys.modules) - a})"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert set(loaded) - set(sys.stdlib_module_names) == {"minzone", "numpy"}
+    assert set(loaded) - set(sys.stdlib_module_names) - {"numpy"} == {"minzone"}
