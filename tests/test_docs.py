@@ -73,8 +73,8 @@ def test_the_reference_is_current(page):
 
 def test_the_reference_names_every_released_key():
     pinned = (ROOT / "tests/released/surface.txt").read_text().splitlines()
-    keys = {line.split(".")[-1] for line in pinned if re.match(r"plan |\w+ json", line)}
+    paths = [line.split(".") for line in pinned if re.match(r"plan |\w+ json", line)]
+    keys = {path[-1] for path in paths if path[-2] not in ("datums", "left_out", "counts", "files")}  # keyed by data
     text = "".join(page.read_text(encoding="utf-8") for page in reference.PAGES)
-    keys -= {"A", "B", "unused label"}  # data that serve as keys
     assert keys
     assert sorted(key for key in keys if f"`{key}`" not in text) == []
