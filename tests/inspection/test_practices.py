@@ -1,5 +1,7 @@
 """What the CAx-IF's recommended practices let a STEP file say is checked as it is meant, or reported as not checked."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -161,6 +163,17 @@ def test_what_stands_beside_a_tolerance():
         for checks in ([own for own in plan["checks"] if own["source"] == source] for source in projected)
     ]
     assert zones == [[(-1, 9, False)], [(1, 8 + 9, True)], [(-1, 9, True), (1, 9, True)]]
+
+
+def test_a_face_that_is_not_on_the_solid_is_not_passed_over():
+    file = Annotated()
+    faces, area = file.aspect("top"), file.add("ADVANCED_FACE('',(),$,.T.)")
+    file.add(f"GEOMETRIC_ITEM_SPECIFIC_USAGE('','',{faces},{file.shape},{area})")
+    file.tolerance("FLATNESS", 0.1, faces)
+    assert "only for an area" in plan_of(file)["checks"][0]["stricter"]
+    damaged = replace(solids.bracket(), warnings=("1 face of the model could not be meshed.",))
+    plan = plan_from(read_annotations("a.step", file.content()), damaged, None)
+    assert (plan["checks"], f"the face {area}" in plan["undecided"][0]["reason"]) == ([], True)
 
 
 @pytest.mark.parametrize(("shift", "checks"), [(0, 1), (3, 0)])

@@ -43,6 +43,8 @@ def of_tolerance(item: Tolerance, features: Features, standard: str | None, rest
             raise InputError("it is a general profile, and every face has another tolerance")
     else:
         members = features.members(item.linked, ("cylinder",))
+    if features.off_the_solid(item.linked):
+        reasons.append("it may hold only for an area that is drawn on its faces, and is taken over the whole of them")
     kind, groups, shape = _subjects(item, kind, members, features, reasons)
     ends = [_projections(item, group, features, reasons) for group in groups]
     for projections in zip(*ends, strict=True):

@@ -46,11 +46,16 @@ class Features:
             raise InputError(f"the file links it to {what}")
         if not (places := [place for own in numbers for place in np.flatnonzero(self._numbers == own).tolist()]):
             raise InputError(f"the file links it to the face #{numbers[0]}, which is not on the solid")
+        if self.model.warnings and (lost := self.off_the_solid(linked)):
+            raise InputError(f"the file links it to the face #{lost[0]}, which may be among those that were not read")
         found = members_of(self.model, places)
         found = found if linked.faces else [member for member in found if member.face.kind in kinds]
         if not found or (not linked.faces and len({member.face.kind for member in found}) > 1):
             raise InputError("the file links it to an edge, and to no face")
         return found
+
+    def off_the_solid(self, linked: Linked) -> list[int]:
+        return [number for number in linked.faces if number not in self._numbers]
 
     def patterns(self, members: list[Member]) -> list[Group]:
         """Alike surfaces together. Each plane stands alone."""
