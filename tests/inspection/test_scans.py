@@ -183,3 +183,21 @@ def test_a_neighbour_that_has_moved_away_takes_nothing():
     top = {"faces": [solids.number(solids.bracket(), 25, 42, 28)]}
     (check,) = mz.inspect(plan(FLATNESS, top=top), scan(points + moves[:, None] * normals)).checks
     assert check.verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("standard", "off", "position", "profile", "verdict", "value"),
+    [
+        ("asme", 0.08, 0.2, 0.1, "pass", 0),  # the holes fit where the pocket lies best
+        ("asme", 0.1, 0.05, 0.3, "pass", 0.2),  # the pocket fits where the holes do
+        ("asme", 0.3, 0.2, 0.1, "undecided", 0),  # each fits alone, but together they allow only 0.15
+        ("iso", 0.3, 0.2, 0.1, "pass", 0),
+    ],
+)
+def test_any_faces_pass_only_where_the_gauge_beside_them_fits_too(standard, off, position, profile, verdict, value):
+    """The datums leave x open, and the holes are both off along it."""
+    checks = [{"feature": "holes", "position": position}, {"feature": "pocket", "profile": profile}]
+    drawing = plan(*(check | {"datums": ["A", "B"]} for check in checks), keys={"standard": standard, "reach": 1})
+    holes, pocket = mz.inspect(drawing, scan(solids.surface(holes=((20 + off, 15), (80 + off, 15)))[0])).checks
+    assert (holes.verdict, pocket.verdict, pocket.value) == ("pass", verdict, pytest.approx(value, abs=0.008))
+    assert ("also suits holes" in (pocket.reason or "")) == (verdict == "undecided")

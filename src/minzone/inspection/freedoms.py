@@ -94,6 +94,9 @@ class OpenFreedoms(NamedTuple):
         allowed = self._replace(twists=_ALL).leaving(nominals).with_shifts()
         return self.keeping(_null_space(allowed.twists, TYPED))
 
+    def none(self) -> "OpenFreedoms":
+        return self._replace(twists=np.zeros((0, 6)))
+
     def with_shifts(self) -> "OpenFreedoms":
         turns = self.turns
         return self._replace(twists=np.concatenate([turns @ _TURNS, _SHIFTS]))

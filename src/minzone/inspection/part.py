@@ -65,7 +65,7 @@ class Part:
             ]
         self.rounding = max((each.rounding for own in self.surfaces.values() for each in own), default=0.0)
         self.drawings = dict(drawings or {})
-        self.gauges: dict[tuple[int, ...], Any] = {}  # of the positions that are gauged together
+        self.gauges: dict[tuple[object, ...], Any] = {}  # the placements that several checks share
         self._directions: dict[str, Floats | None] = {}
         self._systems: dict[References, System] = {}
 

@@ -9,12 +9,12 @@ import numpy as np
 from minzone.errors import DegenerateError
 from minzone.fitting.bodies.body import Placement
 from minzone.geometry.arrays import Floats, length
-from minzone.inspection.characteristics.fixture import Fixture, Member, nominals_of
+from minzone.inspection.characteristics.fixture import Fixture, Member, nominals_of, surfaces_of
 from minzone.inspection.characteristics.gauging import loosened, value_of
 from minzone.inspection.characteristics.together import Shared, share_out
 from minzone.inspection.freedoms import TYPED, Named
 from minzone.inspection.nominal import Nominal
-from minzone.inspection.part import Part
+from minzone.inspection.part import Part, References
 from minzone.inspection.plan.keys import Requirement
 from minzone.inspection.results import Check, Hole, Shift
 from minzone.inspection.verdicts import Value, conclude, judge
@@ -25,8 +25,7 @@ Details = Callable[[Part, list[Member], list[Hole], Placement], dict[str, Any]]
 
 
 def evaluate_placed(part: Part, check: Requirement, blank: Check, details: Details, rule: str = "") -> Check:
-    shifts = any(reference.modifier for reference in check.references)
-    shared = _shared(part, check, shifts)
+    shared = _shared(part, check, _may_shift(check))
     result = _concluded(part, check, blank, shared, details, rule)
     if part.details and shared.fixture.shift:
         blank = replace(blank, datums=tuple(reference.name for reference in check.references))
@@ -35,8 +34,19 @@ def evaluate_placed(part: Part, check: Requirement, blank: Check, details: Detai
     return result
 
 
+def gauge_beside(part: Part, check: Requirement) -> Shared | None:
+    """That of the other checks which this one should share, but cannot since only a model describes its surfaces."""
+    members = _sharing(part, check.references)
+    return _shared(part, members[0], _may_shift(check)) if members else None
+
+
+def _may_shift(check: Requirement) -> bool:
+    return any(reference.modifier for reference in check.references)
+
+
 def _shared(part: Part, check: Requirement, shift: bool) -> Shared:
-    checks = _companions(part, check)
+    checks = _sharing(part, check.references) if asks_to_share(part, check) else []
+    checks = checks if any(other is check for other in checks) else [check]
     if (key := (shift, *map(id, checks))) not in part.gauges:
         part.gauges[key] = share_out(Fixture(part, checks, shift), checks)
     shared: Shared = part.gauges[key]
@@ -86,20 +96,24 @@ def _own_value(member: Member, shared: Shared) -> Value:
     return loosened(value, surface, mouth, direction, gauged.median)
 
 
-def _companions(part: Part, check: Requirement) -> list[Requirement]:
-    """The position and profile checks that share one gauge with this one, itself included."""
-    free = part.system(check.references).with_shift
+def asks_to_share(part: Part, check: Requirement) -> bool:
+    """Whether it is to be gauged with the others that have its datums. What was not scanned cannot be."""
+    wanted = part.plan.standard == "asme" and bool(check.datums) if check.together is None else check.together
+    is_placed = check.characteristic in ("position", "profile") and not check.orientation_only
+    return wanted and is_placed and all(map(part.surfaces.get, check.features))
 
-    def joins(other: Requirement) -> bool:
-        wanted = part.plan.standard == "asme" and bool(other.datums) if other.together is None else other.together
-        if not wanted or other.characteristic not in ("position", "profile") or other.references != check.references:
-            return False
-        if not all(own and not own[0].needs_model for own in map(part.surfaces.get, other.features)):
-            return False  # it was not scanned, or is placed by itself
-        # What nothing moves cannot affect the others.
-        return not other.orientation_only and free.leaving(nominals_of(part, other)).degrees < free.degrees
 
-    return [other for other in part.plan.checks if joins(other)] if joins(check) else [check]
+def _sharing(part: Part, references: References) -> list[Requirement]:
+    """The checks that share one gauge with these datums. What nothing moves cannot affect the others."""
+    free = part.system(references).with_shift
+    return [
+        check
+        for check in part.plan.checks
+        if check.references == references
+        and asks_to_share(part, check)
+        and not any(surface.needs_model for surface in surfaces_of(part, check))
+        and free.leaving(nominals_of(part, check)).degrees < free.degrees
+    ]
 
 
 def _notes(check: Requirement, shared: Shared) -> list[str]:

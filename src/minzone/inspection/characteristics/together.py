@@ -97,7 +97,7 @@ class _Sharing:
         while members:
             seat, clearances = self._balanced(members, self._free)
             if self.clearances:  # a datum without play may not find its boundary again
-                still, unmoved = self._balanced(members, self._free._replace(twists=np.zeros((0, 6))))
+                still, unmoved = self._balanced(members, self._free.none())
                 is_lost = concerning(Concern.DATUM_MISFIT, seat.fit.warnings)
                 if is_lost or self._shares(members, unmoved).max() <= self._shares(members, clearances).max():
                     seat, clearances = still, unmoved
