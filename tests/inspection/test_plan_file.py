@@ -35,6 +35,8 @@ def test_all_faults_come_at_once_with_the_nearest_spelling():
     [
         ("version = 2", "version = 3", "versions 1 and 2, not 3"),
         ("version = 2", "", "version = 2"),
+        ("version = 2", "version = 2\nprobe_radius = 1", "probe_radius: belongs in the table of each feature"),
+        ("flatness = 0.05", "runout = 0.05", "'circular_runout', or 'total_runout'"),
         ("flatness = 0.05", "flatness = -0.05", "checks[1].flatness"),
         ("flatness = 0.05", "flatness = nan", "checks[1].flatness"),
         ("flatness = 0.05", "flatness = true", "checks[1].flatness"),
@@ -74,3 +76,22 @@ def test_missing_points_are_all_named_before_any_fitting(tmp_path):
         mz.inspect(tmp_path / "plan.toml")
     with pytest.raises(mz.ReadError, match=r"(?s)did you mean 'face'.*3 holes, but points were given for 1"):
         mz.inspect(tmp_path / "plan.toml", {"fase": np.eye(3), "holes": np.eye(3)})
+
+
+def test_a_size_of_one_number_is_one_fault_with_an_example():
+    plan = {"version": 2, "features": {"bore": {"shape": "cylinder", "side": "inner", "size": 20}}}
+    with pytest.raises(mz.PlanError, match=r"has 1 fault:\n  features.bore.size: takes two limits, such as"):
+        load_plan(plan)
+
+
+@pytest.mark.parametrize(("name", "blames_the_order"), [("plan.toml", False), ("points.csv", True)])
+def test_only_a_file_that_is_not_named_as_a_plan_may_be_in_the_wrong_place(name, blames_the_order, tmp_path):
+    (path := tmp_path / name).write_text("flatness = 0,03")
+    with pytest.raises(mz.PlanError, match="not valid TOML") as caught:
+        load_plan(path)
+    assert ("comes first" in str(caught.value)) == blames_the_order
+
+
+def test_a_scan_before_its_model_is_named_as_that():
+    with pytest.raises(mz.InputError, match=r"part\.stp is a model, and that comes first"):
+        mz.inspect("scan.ply", "part.stp")

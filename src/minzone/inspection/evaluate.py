@@ -12,7 +12,7 @@ from minzone.inspection.features import SHAPES
 from minzone.inspection.part import Part
 from minzone.inspection.plan.keys import ANGLES, PROFILE, Plan, Requirement
 from minzone.inspection.results import Check
-from minzone.inspection.slips import likely_slip
+from minzone.inspection.slips import likely_slip, unit_slip
 from minzone.inspection.verdicts import Value, conclude
 
 _TARGET_SCATTERS = 3  # by so many the surface at a target may differ from that around it
@@ -27,6 +27,7 @@ def count_checks(plan: Plan) -> int:
 def evaluate(part: Part) -> Iterator[Check]:
     """The plan's checks, its sizes, and what it leaves undecided. An isolated point is named only once."""
     named: set[Point | None] = set()
+    unit = unit_slip(part.plan, part.points) if part.details and not part.findings else None
     for check in _checks(part):
         warnings = []
         for warning in check.warnings:
@@ -34,7 +35,7 @@ def evaluate(part: Part) -> Iterator[Check]:
             if point is None or point not in named:
                 warnings.append(warning)
             named.add(point)
-        if part.details and (slip := likely_slip(check, part.plan)):
+        if part.details and check.verdict != "pass" and (slip := unit or likely_slip(check, part.plan)):
             warnings.append(slip)
         yield replace(check, warnings=tuple(warnings))
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from minzone.cad.model import face_numbers
+from minzone.cad.nearest import AS_IT_LIES
 from minzone.errors import MinzoneError
 from minzone.geometry.arrays import Floats, in_space
 from minzone.geometry.frames import axes_about
@@ -46,6 +47,8 @@ def _of_points(part: Part) -> Picture | None:
     names: list[str] = []
     features: dict[str, list[int]] = {}
     pieces, outlines = [], []
+    drawing = part.drawings.get(None)  # by which the part stands upright, however it lay on the machine
+    placement = drawing.rough.placement if drawing and not drawing.planar else AS_IT_LIES
     count = sum(len(array) for arrays in part.points.values() for array in arrays)
     for name, surfaces in part.surfaces.items():
         for surface, measured in zip(surfaces, part.points.get(name, []), strict=True):
@@ -56,8 +59,9 @@ def _of_points(part: Part) -> Picture | None:
                 owners = np.full(len(sheet.points), owner)
                 rows = thinned(sheet.deviations, owners, max(MOST_SPOTS * len(owners) // count, _LEAST_EACH))
                 points = sheet.points[rows].astype(float)
-                pieces.append(Spots(points, np.zeros_like(points), sheet.deviations[rows], owners[rows]))
-                outlines += [(owner, line) for line in _outlines(sheet._replace(points=points))]
+                places = placement.drawn(points)
+                pieces.append(Spots(places, np.zeros_like(places), sheet.deviations[rows], owners[rows]))
+                outlines += [(owner, placement.drawn(line)) for line in _outlines(sheet._replace(points=points))]
         features[name] = list(range(len(names) - len(surfaces) + 1, len(names) + 1))
     if not pieces:
         return None

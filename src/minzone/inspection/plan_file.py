@@ -38,13 +38,16 @@ def schema() -> dict[str, Any]:
 
 def is_a_model(path: Path) -> bool:
     """By its name: such a file stands in place of a plan."""
-    return (
-        bool(
-            {path.suffix.lower(), Path(path.stem).suffix.lower()}
-            & {".step", ".stp", ".p21", ".stpz", ".stl", ".obj", ".ply"}
-        )
-        and path.suffix != ".toml"
-    )
+    return is_step(path) or _is_named(path, {".stl", ".obj", ".ply"})
+
+
+def is_step(path: Path) -> bool:
+    return _is_named(path, {".step", ".stp", ".p21", ".stpz"})
+
+
+def _is_named(path: Path, suffixes: set[str]) -> bool:
+    """It may be compressed."""
+    return bool({path.suffix.lower(), Path(path.stem).suffix.lower()} & suffixes) and path.suffix != ".toml"
 
 
 def load_plan(source: PlanSource) -> Plan:
@@ -111,7 +114,8 @@ def read_tables(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise PlanError(f"the plan {path} is not valid TOML: {error}. The plan comes first, then the part") from None
+        order = "" if path.suffix.lower() == ".toml" else ". The plan comes first, then the part"
+        raise PlanError(f"the plan {path} is not valid TOML: {error}{order}") from None
 
 
 def files_named(data: dict[str, Any]) -> dict[str, list[str]]:
@@ -132,7 +136,7 @@ def _explain(error: ErrorDetails) -> tuple[str, str]:
     )
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     if error["type"] == "extra_forbidden":
-        return key, f"is not a known key{nearest(_SYNONYMS.get(str(place[-1]), place[-1]), _keys_at(place[:-1]))}"
+        return key, _unknown_key(str(place[-1]), place[:-1])
     if error["type"] == "missing":
         return key, "is missing; start the plan with version = 2" if key == "version" else "is missing"
     if key == "version":
@@ -142,8 +146,18 @@ def _explain(error: ErrorDetails) -> tuple[str, str]:
         return key, f"cannot be {value!r}{nearest(value, choices)}"
     if key.startswith("features.") and place[-1] in ("diameter", "width") and isinstance(value, list | str):
         return key, "is one number, as drawn: give its limits as `size`"
+    if key.startswith("features.") and place[-1] == "size" and error["type"] in ("list_type", "string_type"):
+        return key, f'takes two limits, such as [19.9, 20.1], or a class, such as "20 H7" (it is {value!r:.60})'
     sentence = error["msg"].removeprefix("Value error, ").removeprefix("Input ").replace("dictionary", "table")
     return key, f"{sentence[0].lower()}{sentence[1:].split(' or instance of')[0]} (it is {value!r:.60})"
+
+
+def _unknown_key(word: str, table: tuple[int | str, ...]) -> str:
+    if not table and word in Feature.model_fields:
+        return "belongs in the table of each feature that it is for"
+    if word == "runout" and table[:1] == ("checks",):
+        return "is not a known key; did you mean 'circular_runout', or 'total_runout'?"
+    return f"is not a known key{nearest(_SYNONYMS.get(word, word), _keys_at(table))}"
 
 
 def _keys_at(place: tuple[int | str, ...]) -> list[str]:

@@ -14,7 +14,7 @@ from minzone.inspection.deferred import DeferredPicture
 from minzone.inspection.evaluate import count_checks, evaluate
 from minzone.inspection.part import Part
 from minzone.inspection.plan import Plan
-from minzone.inspection.plan_file import PlanSource, is_a_model, load_plan
+from minzone.inspection.plan_file import PlanSource, is_a_model, is_step, load_plan
 from minzone.inspection.results import FORMAT_VERSION, Check, Input, Inspection, worst
 from minzone.inspection.sources import PartSource, load_points, sha256
 from minzone.inspection.uncertain import model_of, with_uncertainty
@@ -48,6 +48,8 @@ def inspect(
         standard: For a STEP file: "iso" or "asme", in place of the one that it names.
     """
     is_model = isinstance(plan, str | PathLike) and is_a_model(Path(plan))
+    if is_model and isinstance(part, str | PathLike) and is_step(Path(part)):
+        raise InputError(f"{part} is a model, and that comes first: minzone inspect MODEL SCAN")
     if standard is not None and not is_model:
         raise InputError("standard goes with a STEP file: a plan states its own")
     if isinstance(plan, str | PathLike) and is_model:

@@ -1,23 +1,27 @@
 """A value many times its tolerance is more often a slip in the plan than a part so bad. This guesses which."""
 
 import math
+from collections.abc import Mapping
 from itertools import permutations
 
 import numpy as np
 
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, in_space, length
 from minzone.geometry.units import millimetres_in
 from minzone.inspection.plan.keys import FORM, ORIENTATION, PROFILE, RUNOUT, Feature, Plan
 from minzone.inspection.results import Check
+from minzone.solve.cloud import SAMPLE
 
 _MANY = 10  # times the tolerance
 _EXPLAINS = 0.1  # a slip explains an error if it leaves less than this share of it
 _INCH = millimetres_in("in")
+_UNIT_WORDS = {"mm": "millimetres", "in": "inches", "m": "metres", "um": "micrometres"}
 
 
 def likely_slip(check: Check, plan: Plan) -> str | None:
+    """Of a check that has not passed."""
     low, high = check.limits
-    if check.value is None or check.verdict == "pass":
+    if check.value is None:
         return None
     name = check.features[0] if check.features else check.feature
     feature, key = plan.features[name], f"features.{name}"
@@ -40,6 +44,23 @@ def likely_slip(check: Check, plan: Plan) -> str | None:
     else:
         advice = _of_position(check, key)
     return f"The value is many times its tolerance: {advice}."
+
+
+def unit_slip(plan: Plan, points: Mapping[str, list[Floats]]) -> str | None:
+    """If the features lie about as far apart as they would in another unit than the plan's."""
+    drawn, found = [], []
+    for name, feature in plan.features.items():
+        if feature.places and len(feature.places) == len(points.get(name, [])):
+            drawn += feature.places
+            found += [in_space(array[:SAMPLE]).mean(axis=0) for array in points[name]]
+    if len(drawn) < 3 or not (apart := length(np.ptp(drawn, axis=0))):
+        return None
+    ratio = length(np.ptp(found, axis=0)) / apart
+    for unit, word in _UNIT_WORDS.items():
+        expected = millimetres_in(plan.unit) / millimetres_in(unit)
+        if unit != plan.unit and expected / 2 < ratio < 2 * expected:
+            return f'The points seem to be in {word}, unlike the plan. If so, set `file_units = "{unit}"`.'
+    return None
 
 
 def _of_size(check: Check, feature: Feature, key: str) -> str:
@@ -90,5 +111,7 @@ def _of_position(check: Check, key: str) -> str:
         return f"the positions of {key} seem to be in another unit than its points: see `units` and `file_units`"
     if len(holes) > 1 and explains(drawn + errors.mean(axis=0)):
         offset = math.hypot(*errors.mean(axis=0))
-        return f"all of {key} is off by {offset:.3g}: check the `position` and any `probe_radius` of its datums"
+        return (
+            f"all of {key} is off by {offset:.3g}: check the `position`, `normal` and any `probe_radius` of its datums"
+        )
     return usual

@@ -170,7 +170,7 @@ def gauge_differs(check: Check, decimals: int) -> list[str]:
         return []
     if abs((needed := check.value + check.bonus) - check.measured) < 10.0**-decimals:
         return []
-    return [f"The gauge on the surface decides, and needs {needed:z.{decimals}f} of what is allowed"]
+    return [f"The gauge on the surface decides, and gives {needed:z.{decimals}f} as measured"]
 
 
 def shifts(check: Check, decimals: int) -> list[str]:

@@ -80,7 +80,7 @@ def _unshown_tilt(part: Part, other: Surface, base: Nominal, points: Floats) -> 
     shown = np.vstack([*other.shown_spans, base.direction])
     levers = (points - base.position) @ (np.eye(3) - shown.T @ shown)
     by = part.rough.miss * float(np.linalg.norm(levers, axis=1).max()) if len(shown) < 3 else 0.0
-    why = f"the points of {other.name} do not show all of its tilt, and the check has no `datums` and `in_direction`"
+    why = f"the points of {other.name} do not show all of its tilt (give the check `datums` and `in_direction`)"
     return (by if by > part.rounding else 0.0), why
 
 

@@ -19,7 +19,7 @@ class PartSection {
     const { units, decimals } = section.dataset;
     viewer.describe = (deviation) => {
       if (deviation === null) return "Not scanned";
-      if (Number.isNaN(deviation)) return "No deviation";
+      if (Number.isNaN(deviation)) return "Not evaluated";
       return `${signed(deviation, Math.abs(deviation).toFixed(decimals))} ${units}`;
     };
     viewer.onChoose = (face) => this.chooseFace(face);
