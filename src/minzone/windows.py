@@ -11,6 +11,7 @@ DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(
 FORBIDDEN = re.compile(r'[<>:"|?*]')
 
 _LONGEST_PATH, _LONGEST_FOLDER = 259, 247  # characters, unless long paths are switched on
+_LONGEST_NAME = 255
 _DENIED, _IN_USE, _LOCKED = 5, 32, 33  # Windows' numbers for its errors
 _PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)  # seconds
 _OPEN = "another program has it open: close it there, and try again"
@@ -24,6 +25,8 @@ def fault_of_name(name: str) -> str | None:
     """
     if DEVICE.fullmatch(name):
         return "on Windows its name means a device"
+    if len(name) > _LONGEST_NAME:
+        return "its name is too long"
     if found := FORBIDDEN.search(name):
         return f"on Windows a name cannot have the character {found[0]}"
     return "on Windows a name cannot end in a dot or a space" if name.endswith((".", " ")) else None

@@ -11,6 +11,7 @@ import pytest
 import minzone as mz
 from minzone.writing import write_files
 from tests.support.batches import PLAN, write_part
+from tests.support.systems import on_posix
 
 STEERING = "a\x1b[2J\x9b\x07\r\u202e\u2066\nb"
 
@@ -31,6 +32,7 @@ def shell(line, **options):
     return subprocess.run(command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options)
 
 
+@on_posix
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 @pytest.mark.parametrize(("streams", "status"), [(">/dev/full", 2), (">/dev/full 2>&1", 2), (">&- 2>&-", 0)])
 def test_a_broken_stream_loses_no_file(streams, status):

@@ -41,18 +41,18 @@ def test_ctrl_c_during_an_import_is_quiet(module):
 def test_importing_leaves_signals_alone():
     script = """if True:
         import signal
-        before = list(map(signal.getsignal, signal.Signals))
+        before = list(map(signal.getsignal, signal.valid_signals()))
         from minzone import *
         from minzone.cli import app, main
-        assert before == list(map(signal.getsignal, signal.Signals))
+        assert before == list(map(signal.getsignal, signal.valid_signals()))
     """
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_a_command_within_a_program_gives_the_signals_back(run):
-    before = list(map(signal.getsignal, signal.Signals))
+    before = list(map(signal.getsignal, signal.valid_signals()))
     run("--version")
-    assert list(map(signal.getsignal, signal.Signals)) == before
+    assert list(map(signal.getsignal, signal.valid_signals())) == before
 
 
 @pytest.mark.parametrize("name", [name for name in ("SIGTERM", "SIGHUP", "SIGKILL") if hasattr(signal, name)])
@@ -62,11 +62,14 @@ def test_no_worker_outlives_the_command(tmp_path, name):
     command = [sys.executable, "-c", AMID_TRIALS, "inspect", tmp_path / "plan.toml", "--workers", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as process:
         try:
-            assert process.stdout.readline() == b"running\n"
+            assert process.stdout.readline().strip() == b"running"
             send(process.pid, signal.Signals[name])
             errors = process.communicate(timeout=60)[1]  # the pipes close with the last worker
         except BaseException:
-            os.killpg(process.pid, signal.SIGKILL)
+            if sys.platform == "win32":
+                process.kill()
+            else:
+                os.killpg(process.pid, signal.SIGKILL)
             raise
     if name != "SIGKILL" and sys.platform != "win32":  # where SIGTERM kills outright too
         assert (process.returncode, errors.strip()) == (130, b"")

@@ -8,6 +8,7 @@ from minzone.inspection.results import Input
 from minzone.report.files import load, render, save
 from minzone.writing import check_target, write_bytes
 from tests.support.inspections import AWKWARD, check, flange, inspection
+from tests.support.systems import on_posix
 
 
 @pytest.mark.parametrize("result", [flange(), inspection(check(feature=AWKWARD))])
@@ -42,7 +43,7 @@ def test_bad_arguments_are_named(tmp_path):
         load(None)
 
 
-@pytest.mark.parametrize("link", [None, os.link, os.symlink])
+@pytest.mark.parametrize("link", [None, os.link, pytest.param(os.symlink, marks=on_posix)])
 def test_an_input_is_never_replaced(link, tmp_path):
     source = target = tmp_path / "face.csv"
     source.write_text("1,2,3")
@@ -71,6 +72,7 @@ def test_a_broken_write_leaves_the_old_file_and_nothing_else(fault, seen, tmp_pa
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
+@on_posix
 def test_permissions_are_ordinary_and_survive_with_links(tmp_path):
     plain, new, link = tmp_path / "plain", tmp_path / "new", tmp_path / "link"
     plain.touch()

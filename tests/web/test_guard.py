@@ -166,7 +166,12 @@ def test_every_key_that_may_name_a_file_is_looked_at():
     [
         ("plan.toml", "plan", "{outside}", "can name only files that were dropped"),
         ("plan.txt", "model", "{outside}", "can name only files that were dropped"),
-        ("plan.toml", "plan", "*.xyz", "names *.xyz: drop it too"),
+        (
+            "plan.toml",
+            "plan",
+            "*.xyz",
+            "only files that were" if sys.platform == "win32" else "names *.xyz: drop it too",
+        ),
     ],
 )
 def test_a_plan_reads_only_what_was_dropped_with_it(server, tmp_path, name, role, named, message):
