@@ -5,7 +5,7 @@ NATIVE := $(shell find native -type f)
 # The extra's own requirements, so that the extension is not built a second time.
 STEP_EXTRA := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["step"])
 
-.PHONY: demo test lint lint-scripts site wheel floors fuzz
+.PHONY: demo test lint lint-scripts site wheel installs floors fuzz
 
 # Without Open CASCADE, the demo says what to install and still runs its flange.
 demo: .venv/installed
@@ -33,6 +33,10 @@ site: .venv/installed-dev
 # Needs clang++.
 wheel: .venv/installed-dev
 	.ci/wheel
+
+# Each way that a user installs it, far from the checkout.
+installs:
+	PYTHON=$(PYTHON) .ci/installs
 
 # The lowest versions that pyproject.toml allows, in an environment of their own.
 floors: .venv/installed-dev

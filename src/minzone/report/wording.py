@@ -166,11 +166,14 @@ def extremes(check: Check, decimals: int) -> list[str]:
 
 def gauge_differs(check: Check, decimals: int) -> list[str]:
     """A sentence, if the surface asks for more or less of what is allowed than its axis does."""
-    if check.value is None or check.measured is None or check.bonus is None:
+    if check.value is None or check.measured is None or check.bonus is None or check.allowed is None:
         return []
     if abs((needed := check.value + check.bonus) - check.measured) < 10.0**-decimals:
         return []
-    return [f"The gauge on the surface decides, and gives {needed:z.{decimals}f} as measured"]
+    return [
+        f"The gauge on the surface decides: it needs {needed:z.{decimals}f}, "
+        f"and {check.allowed:z.{decimals}f} is allowed"
+    ]
 
 
 def shifts(check: Check, decimals: int) -> list[str]:

@@ -146,7 +146,7 @@ class Feature(Preparation, Reading):
     direction: Direction = [0.0, 0.0, 1.0]
     """Its axis, by default z. A cone's axis points to its wide end."""
     position: Place | None = None
-    """A point of its plane, median plane or axis, its centre, or a cone's apex. A datum's default is the origin."""
+    """A point of its plane or axis, best on the feature; its centre; or a cone's apex. A datum's default is 0."""
     positions: Annotated[list[Place], Field(min_length=1)] | None = None
     """A pattern: each hole's nominal place."""
     bolt_circle: BoltCircle | None = None
