@@ -104,6 +104,8 @@ def _obstacle(path: Path) -> str | None:
     if IS_WINDOWS and (fault := fault_of_name(path.name)):
         return fault
     try:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.lstat()  # from Python 3.14 on, `exists` keeps quiet about a name that is too long
         if path.exists() and not path.is_file():
             return "it is a folder" if path.is_dir() else "it is not a regular file"
         folder = path.resolve().parent

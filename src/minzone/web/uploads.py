@@ -43,6 +43,7 @@ class Uploads:
                     self._require_room(name, len(piece))
                     size, self.used = size + len(piece), self.used + len(piece)
                     file.write(piece)
+                    file.flush()
         except BaseException:
             self.used -= size
             self._path(number).unlink(missing_ok=True)
