@@ -12,8 +12,9 @@ demo: .venv/installed
 	-$(MAKE) --no-print-directory .venv/installed-step
 	$(BIN)/minzone demo
 
+# Many tests start Python anew, which is slow without cached bytecode.
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
