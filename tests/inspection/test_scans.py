@@ -201,3 +201,11 @@ def test_any_faces_pass_only_where_the_gauge_beside_them_fits_too(standard, off,
     holes, pocket = mz.inspect(drawing, scan(solids.surface(holes=((20 + off, 15), (80 + off, 15)))[0])).checks
     assert (holes.verdict, pocket.verdict, pocket.value) == ("pass", verdict, pytest.approx(value, abs=0.008))
     assert ("also suits holes" in (pocket.reason or "")) == (verdict == "undecided")
+
+
+def test_one_size_of_a_model_is_checked_once_however_many_features_its_faces_are():
+    drawing = plan(holes={"size": [9.98, 10.1], "size_source": "#1"})
+    holes = drawing["features"]["holes"]
+    drawing["features"] |= {"again": holes, "tighter": holes | {"size": [10.05, 10.1], "size_source": "#2"}}
+    checks = mz.inspect(drawing, scan(solids.surface()[0])).checks
+    assert [(check.feature, check.verdict) for check in checks] == [("holes", "pass"), ("tighter", "fail")]

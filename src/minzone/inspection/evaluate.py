@@ -21,7 +21,17 @@ _WHICH_WAY = "nothing says which way round the part lies, or on which side of a 
 
 
 def count_checks(plan: Plan) -> int:
-    return len(plan.checks) + len(plan.undecided) + sum(bool(feature.size) for feature in plan.features.values())
+    return len(plan.checks) + len(plan.undecided) + len(_sized(plan))
+
+
+def _sized(plan: Plan) -> list[str]:
+    """The features with a size. A model's hole may be several features, such as one for each end, but has one size."""
+    names: dict[str, str] = {}
+    for name, own in plan.features.items():
+        if own.size:
+            size = own.size_source, own.faces, own.region, own.size, own.size_method, own.envelope
+            names.setdefault(repr(size) if own.size_source and own.faces else name, name)
+    return list(names.values())
 
 
 def evaluate(part: Part) -> Iterator[Check]:
@@ -57,12 +67,12 @@ def _checks(part: Part) -> Iterator[Check]:
         elif check.stricter:
             result = replace(result, rule=f"{result.rule}; stricter than the drawing: {check.stricter}".lstrip("; "))
         yield result
-    for name, feature in part.plan.features.items():
-        if feature.size:
-            (low, high), size_class = feature.limits, feature.size if isinstance(feature.size, str) else None
-            blank = Check(name, "size", None, "undecided", (low + high) / 2, (low, high), None, None, feature.shape)
-            blank = replace(blank, size_class=size_class, source=feature.size_source)
-            yield _completed(part, blank, partial(size.evaluate, part), [name])
+    for name in _sized(part.plan):
+        feature = part.plan.features[name]
+        (low, high), size_class = feature.limits, feature.size if isinstance(feature.size, str) else None
+        blank = Check(name, "size", None, "undecided", (low + high) / 2, (low, high), None, None, feature.shape)
+        blank = replace(blank, size_class=size_class, source=feature.size_source)
+        yield _completed(part, blank, partial(size.evaluate, part), [name])
     for item in part.plan.undecided:
         limits = item.limits[0] if len(item.limits) > 1 else None, item.limits[-1]
         nominal = 0.0 if limits[0] is None else sum(item.limits) / 2
