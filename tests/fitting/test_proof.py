@@ -107,3 +107,8 @@ def test_an_optimum_with_few_contacts_is_polished(rng):
 
 def test_warns_of_a_circle_that_is_a_cylinder(rng):
     assert "far from one plane" in mz.fit_circle(parts.surface("cylinder", rng, 50, length=6)).warnings[0]
+
+
+def test_a_descent_that_runs_out_of_steps_on_the_edge_of_its_cone_still_gives_a_fit():
+    """The attack checks that the fit attains its value, and that SciPy's solver does not beat its bound."""
+    assert soak.many_starts(179) is not None

@@ -147,6 +147,9 @@ def _minimax(
     if not domain.rule.inner and length(start.centre) > 1:  # a circumscribed centre lies among the points
         start = start._replace(centre=np.zeros(3))
     first = work.settle(*domain.start(start))
+    if first is None and effort.prove and not offset_limit:
+        # A descent along the cone's edge can run out of steps just outside it. The search then begins at the start.
+        first = work.settle(*domain.start(start), enough=math.inf)
     if first is None:
         raise DegenerateError(f"no {family.shape} in the domain could be found for these points")
     convex = not (family.tilts or domain.rule.inner)
